@@ -1,0 +1,1 @@
+"""The HTTP service and the command line around the pricing core."""

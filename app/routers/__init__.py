@@ -1,0 +1,1 @@
+"""Routes: each validates, hands over to the core, and answers."""

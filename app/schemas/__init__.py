@@ -1,0 +1,1 @@
+"""Request and response envelopes around the core's own classes."""

@@ -1,0 +1,1 @@
+"""Engines: each turns a model into values per unit of forward."""

@@ -1,0 +1,36 @@
+"""The errors that the core raises. Each names the input field at fault."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class PricingError(ValueError):
+    """Input that cannot be priced or fitted. `field` is a dotted path such as `quotes.2.atm`."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(field, message)
+        self.field = field
+        self.message = message
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.message}" if self.field else self.message
+
+    def under(self, parent: str) -> "PricingError":
+        """The same error, as seen from the object that holds the field."""
+        return type(self)(f"{parent}.{self.field}" if self.field else parent, self.message)
+
+
+class RequestError(PricingError):
+    """An error whose field is counted from the top of the request, wherever it was found."""
+
+    def under(self, parent: str) -> PricingError:
+        return self
+
+
+@contextmanager
+def inside(parent: str) -> Iterator[None]:
+    """Prefixes the field of any error raised in the block."""
+    try:
+        yield
+    except PricingError as error:
+        raise error.under(parent) from None

@@ -1,0 +1,1 @@
+"""Currencies, calendars, dates, curves, deltas and quotes."""

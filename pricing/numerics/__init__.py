@@ -1,0 +1,1 @@
+"""Numerical building blocks that know nothing of finance but Black's formula."""

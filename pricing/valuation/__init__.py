@@ -1,0 +1,1 @@
+"""One pass from a request to money: resolve, price, convert."""
