@@ -1,0 +1,254 @@
+"""What the FX market takes for granted about each currency and pair."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class YearlyDay:
+    """A day of the year, perhaps moved on to a Monday: the first Monday of August is 1 August, moved "always"."""
+
+    month: int
+    day: int
+    to_monday: Literal["never", "from_weekend", "always"] = "never"
+    since: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class EasterDay:
+    """A day counted from Easter Sunday."""
+
+    offset: int
+    since: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class HolidaySource:
+    """A calendar of the `holidays` package, and how the banks' own differs from it."""
+
+    name: str  # two letters for a country, four for a market
+    subdivision: str | None = None
+    categories: tuple[str, ...] = ("public",)
+    also_closed: tuple[YearlyDay | EasterDay, ...] = ()
+    still_open: tuple[YearlyDay, ...] = ()
+    weekend: frozenset[int] | None = None  # in place of the package's; Monday is 0
+    years: range | None = None  # in place of the span that the package claims
+
+
+@dataclass(frozen=True, slots=True)
+class Currency:
+    code: str
+    holiday_sources: tuple[HolidaySource, ...] = ()  # each year takes the first that covers it
+    pip: float = 0.0001  # when this is the quote currency
+    points_need_pip: bool = False  # vendors disagree on the scale of its forward points
+    money_market_days: int = 360
+    g10: bool = False
+    spot_lag_against_usd: int = 2
+    usd_holiday_delays_spot: bool = False  # even one that falls between the trade and the spot date
+
+
+def _country(name: str, *more_categories: str) -> tuple[HolidaySource, ...]:
+    return (HolidaySource(name, categories=("public", *more_categories)),)
+
+
+_CHRISTMAS_EVE = YearlyDay(12, 24)
+_NEW_YEARS_EVE = YearlyDay(12, 31)
+_FIRST_MONDAY_OF_AUGUST = YearlyDay(8, 1, to_monday="always")
+_FIRST_MONDAY_OF_OCTOBER = YearlyDay(10, 1, to_monday="always")
+
+# The package's market calendars start between 1999 and 2024, so a country's stands behind each for earlier years.
+_NEW_YORK = (
+    HolidaySource("XFED"),
+    # Unlike the government, the Fed does not take the Friday before a Saturday holiday.
+    HolidaySource("US", still_open=(YearlyDay(7, 3), YearlyDay(11, 10), _CHRISTMAS_EVE, _NEW_YEARS_EVE)),
+)
+_TARGET = (HolidaySource("XECB"), HolidaySource("DE"))
+_LONDON = (HolidaySource("XLON"), HolidaySource("GB", "ENG"))
+_ZURICH = (
+    HolidaySource("XSWX", still_open=(_CHRISTMAS_EVE, _NEW_YEARS_EVE)),
+    HolidaySource("CH", "ZH", also_closed=(YearlyDay(1, 2),)),
+)
+_TORONTO = (
+    HolidaySource(
+        "XTSE",
+        also_closed=(
+            YearlyDay(9, 30, to_monday="from_weekend", since=2021),  # Truth and Reconciliation
+            YearlyDay(11, 11, to_monday="from_weekend"),  # Remembrance
+        ),
+    ),
+    HolidaySource("CA", categories=("government",), also_closed=(_FIRST_MONDAY_OF_AUGUST,)),
+)
+_SYDNEY = (
+    HolidaySource("XASX", also_closed=(_FIRST_MONDAY_OF_AUGUST, _FIRST_MONDAY_OF_OCTOBER)),
+    HolidaySource("AU", "NSW", categories=("public", "bank")),
+)
+_WELLINGTON = (HolidaySource("NZ", "WGN"),)
+_OSLO = (HolidaySource("NO", also_closed=(YearlyDay(12, 24, since=2002),)),)
+_STOCKHOLM = (HolidaySource("XSTO"), HolidaySource("SE", categories=("public", "de_facto")))
+_COPENHAGEN = (
+    HolidaySource("XCSE"),
+    HolidaySource("DK", also_closed=(EasterDay(40, since=2009), YearlyDay(6, 5), _CHRISTMAS_EVE, _NEW_YEARS_EVE)),
+)
+# The package files Hong Kong's bank holidays under "optional", and has Saturday as a working day: nothing settles then.
+_HONG_KONG = (HolidaySource("HK", categories=("public", "optional"), weekend=frozenset({5, 6})),)
+# Outside these years the package lacks the Hindu holidays, and raises a Python warning to say so.
+_MUMBAI = (HolidaySource("IN", years=range(2001, 2036)),)
+
+_TABLE = (
+    # G10
+    Currency("USD", _NEW_YORK, g10=True),
+    Currency("EUR", _TARGET, g10=True),
+    Currency("JPY", (HolidaySource("XJPX"),), g10=True, money_market_days=365, pip=0.01),
+    Currency("GBP", _LONDON, g10=True, money_market_days=365),
+    Currency("CHF", _ZURICH, g10=True),
+    Currency("CAD", _TORONTO, g10=True, money_market_days=365, spot_lag_against_usd=1),
+    Currency("AUD", _SYDNEY, g10=True, money_market_days=365),
+    Currency("NZD", _WELLINGTON, g10=True, money_market_days=365),
+    Currency("NOK", _OSLO, g10=True),
+    Currency("SEK", _STOCKHOLM, g10=True),
+    # The rest of Europe, and Central Asia
+    Currency("BGN", _country("BG")),
+    Currency("CZK", _country("CZ"), pip=0.001),
+    Currency("DKK", _COPENHAGEN),
+    Currency("GEL", _country("GE"), points_need_pip=True),
+    Currency("HUF", _country("HU"), pip=0.01),
+    Currency("ISK", _country("IS"), points_need_pip=True),
+    Currency("KZT", _country("KZ"), points_need_pip=True),
+    Currency("PLN", _country("PL")),
+    Currency("RON", _country("RO")),
+    Currency("RSD", _country("RS"), points_need_pip=True),
+    Currency("RUB", _country("RU"), spot_lag_against_usd=1),
+    Currency("TRY", _country("TR"), spot_lag_against_usd=1),
+    Currency("UAH", _country("UA"), points_need_pip=True),
+    # Latin America
+    Currency("ARS", _country("AR"), points_need_pip=True, usd_holiday_delays_spot=True),
+    Currency("BRL", _country("BR")),
+    Currency("CLP", _country("CL", "bank"), points_need_pip=True, usd_holiday_delays_spot=True),
+    Currency("COP", _country("CO"), points_need_pip=True),
+    Currency("CRC", _country("CR"), points_need_pip=True),
+    Currency("DOP", _country("DO"), points_need_pip=True),
+    Currency("MXN", _country("MX"), usd_holiday_delays_spot=True),
+    Currency("PEN", _country("PE"), points_need_pip=True),
+    Currency("UYU", _country("UY"), points_need_pip=True),
+    # Asia
+    Currency("BDT", _country("BD"), points_need_pip=True),
+    Currency("CNH", _HONG_KONG),
+    Currency("CNY", _country("CN")),
+    Currency("HKD", _HONG_KONG, money_market_days=365),
+    Currency("IDR", _country("ID"), points_need_pip=True),
+    Currency("INR", _MUMBAI, points_need_pip=True, money_market_days=365),
+    Currency("KRW", _country("KR", "bank"), points_need_pip=True),
+    Currency("LKR", _country("LK"), points_need_pip=True),
+    Currency("MYR", _country("MY")),
+    Currency("PHP", _country("PH"), points_need_pip=True, spot_lag_against_usd=1),
+    Currency("PKR", _country("PK"), points_need_pip=True),
+    Currency("SGD", _country("SG"), money_market_days=365),
+    Currency("THB", _country("TH"), points_need_pip=True),
+    Currency("TWD", _country("TW"), points_need_pip=True),
+    Currency("VND", _country("VN"), points_need_pip=True),
+    # The Middle East
+    Currency("AED", _country("AE")),
+    Currency("BHD", _country("BH"), points_need_pip=True),
+    Currency("ILS", _country("IL")),
+    Currency("JOD", _country("JO"), points_need_pip=True),
+    Currency("KWD", _country("KW"), points_need_pip=True),
+    Currency("OMR", _country("OM"), points_need_pip=True),
+    Currency("QAR", _country("QA")),
+    Currency("SAR", _country("SA")),
+    # Africa
+    Currency("BWP", _country("BW"), points_need_pip=True),
+    Currency("EGP", _country("EG"), points_need_pip=True),
+    Currency("GHS", _country("GH"), points_need_pip=True),
+    Currency("KES", _country("KE"), points_need_pip=True),
+    Currency("MAD", _country("MA"), points_need_pip=True),
+    Currency("MUR", _country("MU"), points_need_pip=True),
+    Currency("NGN", _country("NG"), points_need_pip=True),
+    Currency("TND", _country("TN"), points_need_pip=True),
+    Currency("TZS", _country("TZ"), points_need_pip=True),
+    Currency("UGX", _country("UG"), points_need_pip=True),
+    Currency("ZAR", _country("ZA"), money_market_days=365),
+    Currency("ZMW", _country("ZM"), points_need_pip=True),
+    # Precious metals, delivered in London
+    Currency("XAG", _LONDON, points_need_pip=True),
+    Currency("XAU", _LONDON, points_need_pip=True),
+    Currency("XPD", _LONDON, points_need_pip=True),
+    Currency("XPT", _LONDON, points_need_pip=True),
+)
+CURRENCIES = {row.code: row for row in _TABLE}
+USD = CURRENCIES["USD"]
+
+_PREMIUM_PRECEDENCE = ("USD", "EUR", "GBP", "AUD", "NZD", "CAD", "CHF", "NOK", "SEK", "DKK")
+
+
+def currency(code: str) -> Currency:
+    """The table's row. A code that has none gets no calendar, and no guess at the scale of its forward points."""
+    code = code.upper()
+    return CURRENCIES.get(code) or Currency(code, points_need_pip=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Pair:
+    """A rate in units of `domestic` for one unit of `foreign`."""
+
+    foreign: Currency
+    domestic: Currency
+
+    def __hash__(self) -> int:
+        # Pairs key the date caches, and the generated hash would walk every holiday rule.
+        return hash((self.foreign.code, self.domestic.code))
+
+    @property
+    def name(self) -> str:
+        return self.foreign.code + self.domestic.code
+
+    @property
+    def premium_currency(self) -> str:
+        foreign, domestic = self.foreign.code, self.domestic.code
+        for code in _PREMIUM_PRECEDENCE:
+            if code in (foreign, domestic):
+                return code
+        return domestic if foreign == "JPY" else foreign
+
+    @property
+    def premium_adjusted(self) -> bool:
+        """Whether delta is quoted net of the premium, which is itself a position when paid in foreign currency."""
+        return self.premium_currency == self.foreign.code
+
+    @property
+    def g10(self) -> bool:
+        return self.foreign.g10 and self.domestic.g10
+
+    @property
+    def points_need_pip(self) -> bool:
+        """Either side can put the scale in doubt: XAUUSD points are not in the dollar's pips."""
+        return self.foreign.points_need_pip or self.domestic.points_need_pip
+
+    @property
+    def spot_lag(self) -> int:
+        """Business days from a trade to its settlement."""
+        if self.foreign.code == USD.code:
+            return self.domestic.spot_lag_against_usd
+        if self.domestic.code == USD.code:
+            return self.foreign.spot_lag_against_usd
+        return 2
+
+
+_PAIR = re.compile(r"([A-Za-z]{3})[/ _.-]?([A-Za-z]{3})")
+
+
+def parse_pair(text: str) -> Pair:
+    """Reads `EURUSD`, `eur/usd`, `EUR-USD` and the like. Raises ValueError for anything else."""
+    match = _PAIR.fullmatch(text.strip())
+    if match is None:
+        raise ValueError("a pair is two three-letter currency codes, such as EURUSD or EUR/USD")
+    return _pair_of(match[1], match[2])
+
+
+@lru_cache(maxsize=1024)
+def _pair_of(foreign_code: str, domestic_code: str) -> Pair:
+    foreign, domestic = currency(foreign_code), currency(domestic_code)
+    if foreign.code == domestic.code:
+        raise ValueError(f"a pair needs two different currencies, not {foreign.code} twice")
+    return Pair(foreign, domestic)
