@@ -1,0 +1,147 @@
+"""Spot, expiry and delivery dates, by the FX market's rules."""
+
+import re
+from calendar import monthrange
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import Literal, cast
+
+from pricing.market.calendars import ONE_DAY, Calendar
+from pricing.market.currencies import USD, Pair
+
+TenorUnit = Literal["D", "W", "M", "Y"]
+
+
+@dataclass(frozen=True, slots=True)
+class Tenor:
+    count: int
+    unit: TenorUnit
+
+    def __str__(self) -> str:
+        return f"{self.count}{self.unit}"
+
+
+_TENOR = re.compile(r"O/?N|([0-9]{1,5})([DWMY])", re.ASCII | re.IGNORECASE)
+_LONGEST_TENOR = len("99999D")
+
+
+def parse_tenor(text: str) -> Tenor | None:
+    """Reads `ON`, `10D`, `1w`, `3M`, `2Y` and the like; None when the text is no tenor."""
+    text = text.strip()
+    return _read_tenor(text) if len(text) <= _LONGEST_TENOR else None  # long texts must not fill the cache
+
+
+@lru_cache(maxsize=1024)
+def _read_tenor(text: str) -> Tenor | None:
+    match = _TENOR.fullmatch(text)
+    if match is None:
+        return None
+    count, unit = match.groups()
+    return Tenor(int(count), cast(TenorUnit, unit.upper())) if count else Tenor(1, "D")
+
+
+class Schedule:
+    """The dates of options on one pair, as seen from one valuation date.
+
+    With no pair there is no spot lag and there are no holidays. `spot_date` replaces the pair's own.
+    """
+
+    __slots__ = ("_rules", "spot_date", "valuation_date")
+
+    def __init__(self, pair: Pair | None, valuation_date: date, spot_date: date | None = None) -> None:
+        self._rules = _rules_of(pair)
+        self.valuation_date = valuation_date
+        self.spot_date = spot_date or _spot_date(self._rules, valuation_date)
+
+    def tenor_dates(self, tenor: Tenor) -> tuple[date, date]:
+        """The expiry and the delivery date."""
+        return _tenor_dates(self._rules, self.valuation_date, self.spot_date, tenor.count, tenor.unit)
+
+    def delivery_of(self, expiry: date) -> date:
+        """When an option that expires on this day settles. The day need not be open."""
+        return _delivery_date(self._rules, self.valuation_date, self.spot_date, expiry)
+
+    def is_open(self, day: date) -> bool:
+        """Whether an option can expire on this day."""
+        return self._rules.expiry_days.is_open(day)
+
+    def warnings(self, last: date) -> list[str]:
+        """A sentence for each currency whose holidays are not known all the way to `last`."""
+        return list(_warnings(self._rules, self.valuation_date.year, last.year))
+
+
+@dataclass(frozen=True, slots=True, eq=False)  # hashed by identity, which makes it a cheap cache key
+class _Rules:
+    """All that the date arithmetic knows of a pair. Any set of currencies can fill it."""
+
+    spot_lag: int
+    interim_days: Calendar  # those that count between a trade and its spot date
+    expiry_days: Calendar
+    delivery_days: Calendar
+
+
+@lru_cache(maxsize=512)
+def _rules_of(pair: Pair | None) -> _Rules:
+    if pair is None:
+        weekdays = Calendar(frozenset())
+        return _Rules(spot_lag=0, interim_days=weekdays, expiry_days=weekdays, delivery_days=weekdays)
+    currencies = (pair.foreign, pair.domestic)
+    codes = frozenset(each.code for each in currencies)
+    with_usd = codes | {USD.code}  # a cross settles through the dollar
+    waits_for_usd = any(each.usd_holiday_delays_spot for each in currencies)
+    return _Rules(
+        spot_lag=pair.spot_lag,
+        interim_days=Calendar(with_usd if waits_for_usd else codes - {USD.code}),
+        expiry_days=Calendar(codes),
+        delivery_days=Calendar(with_usd),
+    )
+
+
+@lru_cache(maxsize=4096)
+def _spot_date(rules: _Rules, trade_date: date) -> date:
+    if rules.spot_lag == 0:
+        return trade_date
+    day = trade_date
+    for _ in range(rules.spot_lag - 1):
+        day = rules.interim_days.following(day + ONE_DAY)
+    return rules.delivery_days.following(day + ONE_DAY)
+
+
+def _delivery_date(rules: _Rules, valuation_date: date, spot_date: date, expiry: date) -> date:
+    return spot_date if expiry == valuation_date else max(_spot_date(rules, expiry), spot_date)
+
+
+@lru_cache(maxsize=4096)
+def _tenor_dates(
+    rules: _Rules, valuation_date: date, spot_date: date, count: int, unit: TenorUnit
+) -> tuple[date, date]:
+    # Short tenors fix the expiry, and delivery follows. A tenor of zero is today, whatever its unit.
+    if unit in ("D", "W") or count == 0:
+        expiry = rules.expiry_days.following(valuation_date + timedelta(days=7 * count if unit == "W" else count))
+        return expiry, _delivery_date(rules, valuation_date, spot_date, expiry)
+
+    # Months and years fix the delivery, and the expiry is the last day on which a spot trade would make it.
+    delivery = _add_months(rules.delivery_days, spot_date, 12 * count if unit == "Y" else count)
+    expiry = rules.expiry_days.preceding(delivery)
+    while _spot_date(rules, expiry) > delivery:
+        expiry = rules.expiry_days.preceding(expiry - ONE_DAY)
+    return max(expiry, valuation_date), delivery
+
+
+def _add_months(calendar: Calendar, start: date, months: int) -> date:
+    """Modified following, except that the end of one month leads to the end of the other."""
+    years, month_index = divmod(start.month - 1 + months, 12)
+    month_end = _month_end(start.year + years, month_index + 1)
+    if start >= calendar.preceding(_month_end(start.year, start.month)):
+        return calendar.preceding(month_end)
+    return calendar.modified_following(month_end.replace(day=min(start.day, month_end.day)))
+
+
+def _month_end(year: int, month: int) -> date:
+    return date(year, month, monthrange(year, month)[1])
+
+
+@lru_cache(maxsize=1024)
+def _warnings(rules: _Rules, first_year: int, last_year: int) -> tuple[str, ...]:
+    return tuple(rules.delivery_days.warnings(first_year, last_year))
