@@ -77,6 +77,7 @@ _TORONTO = (
             YearlyDay(9, 30, to_monday="from_weekend", since=2021),  # Truth and Reconciliation
             YearlyDay(11, 11, to_monday="from_weekend"),  # Remembrance
         ),
+        still_open=(YearlyDay(12, 17),),  # the exchange's outage in 2008 shut no bank
     ),
     HolidaySource("CA", categories=("government",), also_closed=(_FIRST_MONDAY_OF_AUGUST,)),
 )
@@ -93,6 +94,7 @@ _COPENHAGEN = (
 )
 # The package files Hong Kong's bank holidays under "optional", and has Saturday as a working day: nothing settles then.
 _HONG_KONG = (HolidaySource("HK", categories=("public", "optional"), weekend=frozenset({5, 6})),)
+_TAIPEI = (HolidaySource("TW", weekend=frozenset({5, 6})),)  # likewise its Saturdays before 2001
 # Outside these years the package lacks the Hindu holidays, and raises a Python warning to say so.
 _MUMBAI = (HolidaySource("IN", years=range(2001, 2036)),)
 
@@ -146,7 +148,7 @@ _TABLE = (
     Currency("PKR", _country("PK"), points_need_pip=True),
     Currency("SGD", _country("SG"), money_market_days=365),
     Currency("THB", _country("TH"), points_need_pip=True),
-    Currency("TWD", _country("TW"), points_need_pip=True),
+    Currency("TWD", _TAIPEI, points_need_pip=True),
     Currency("VND", _country("VN"), points_need_pip=True),
     # The Middle East
     Currency("AED", _country("AE")),

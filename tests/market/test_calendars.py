@@ -1,0 +1,113 @@
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+
+import pytest
+import QuantLib as ql
+
+from pricing.market.calendars import Calendar, _closed_days, _easter_sunday, covered_years
+from pricing.market.currencies import CURRENCIES
+
+
+def calendar_of(*codes):
+    return Calendar(frozenset(codes))
+
+
+def days_of(first_year, last_year):
+    return map(date.fromordinal, range(date(first_year, 1, 1).toordinal(), date(last_year + 1, 1, 1).toordinal()))
+
+
+# Each comparison starts in 1995, or after the last year in which the two libraries differ.
+@pytest.mark.parametrize(
+    ("code", "peer", "first_year"),
+    [
+        ("USD", ql.UnitedStates(ql.UnitedStates.FederalReserve), 1995),
+        ("EUR", ql.TARGET(), 1999),
+        ("GBP", ql.UnitedKingdom(), 1995),
+        ("JPY", ql.Japan(), 2004),
+        ("CHF", ql.Switzerland(), 1995),
+        ("CAD", ql.Canada(), 1995),
+        ("AUD", ql.Australia(), 2012),
+        ("NZD", ql.NewZealand(), 1995),
+        ("NOK", ql.Norway(), 1995),
+        ("SEK", ql.Sweden(), 1995),
+        ("DKK", ql.Denmark(), 1995),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_agrees_with_quantlib_day_by_day(code, peer, first_year):
+    last_year = 2080
+    theirs = {day.to_date() for day in peer.holidayList(ql.Date(1, 1, first_year), ql.Date(31, 12, last_year), True)}
+    calendar = calendar_of(code)
+    assert {day for day in days_of(first_year, last_year) if not calendar.is_open(day)} == theirs
+
+
+def test_easter_agrees_with_quantlib():
+    for year in range(2000, 2200):
+        spring = ql.TARGET().holidayList(ql.Date(1, 3, year), ql.Date(30, 4, year))
+        good_friday, easter_monday = (day.to_date() for day in spring)
+        assert good_friday < _easter_sunday(year) < easter_monday
+        assert _easter_sunday(year).isoweekday() == 7
+
+
+@pytest.mark.parametrize(
+    ("code", "day", "is_open"),
+    [
+        pytest.param("USD", "2026-07-03", True, id="the Fed works the Friday before a Saturday holiday"),
+        pytest.param("EUR", "1997-10-03", False, id="Germany stands in before TARGET"),
+        pytest.param("AED", "2021-11-12", False, id="a Friday before the Emirates moved their weekend"),
+        pytest.param("AED", "2022-11-11", True, id="a Friday after"),
+        pytest.param("SAR", "2013-06-20", False, id="a Thursday before the Saudi weekend moved in mid-year"),
+        pytest.param("SAR", "2013-07-04", True, id="a Thursday after"),
+        pytest.param("SAR", "2140-01-01", False, id="a Friday beyond the known holidays"),
+        pytest.param("HKD", "2026-03-07", False, id="a Saturday in Hong Kong"),
+        pytest.param("CNH", "2026-04-03", False, id="Good Friday in Hong Kong"),
+        pytest.param("CNY", "2025-01-26", False, id="a Sunday worked in China"),
+        pytest.param("CLP", "2025-12-31", False, id="a bank holiday in Chile"),
+        pytest.param("KES", "2025-12-12", False, id="Jamhuri Day"),
+        pytest.param("XAU", "2026-08-31", False, id="gold keeps London's holidays"),
+        pytest.param("ZZZ", "2026-12-25", True, id="no calendar, no holidays"),
+        pytest.param("ZZZ", "2026-12-26", False, id="no calendar, but a weekend"),
+    ],
+)
+def test_known_days(code, day, is_open):
+    assert calendar_of(code).is_open(date.fromisoformat(day)) is is_open
+
+
+@pytest.mark.parametrize("code", CURRENCIES)
+def test_every_calendar_loads_without_python_warnings(code):
+    calendar, covered = calendar_of(code), covered_years(code)
+    assert 2026 in covered
+    for year in (1970, 1995, 2026, 2036, covered[-1], 2150):
+        assert 220 <= sum(map(calendar.is_open, days_of(year, year))) <= 262
+
+
+def test_the_major_calendars_cover_1995_to_2099():
+    majors = [code for code, each in CURRENCIES.items() if each.g10]
+    assert calendar_of(*majors, "DKK").warnings(1995, 2099) == []
+
+
+def test_years_without_holidays_are_reported():
+    calendar = calendar_of("INR", "USD")
+    assert calendar.warnings(2001, 2035) == []
+    for years in ((2000, 2005), (2026, 2036)):
+        (warning,) = calendar.warnings(*years)
+        assert "INR covers 2001 to 2035" in warning
+    assert len(calendar.warnings(2090, 2140)) == 2
+
+
+def test_rolling_on_a_joint_calendar():
+    calendar = calendar_of("GBP", "JPY")
+    assert calendar.following(date(2027, 5, 1)) == date(2027, 5, 6)  # Golden Week
+    assert calendar.preceding(date(2027, 5, 5)) == date(2027, 4, 30)
+    assert calendar.modified_following(date(2027, 5, 1)) == date(2027, 5, 6)
+    assert calendar.modified_following(date(2027, 5, 29)) == date(2027, 5, 28)  # London is shut on Monday the 31st
+
+
+def test_threads_that_load_the_same_years_get_the_same_days():
+    def open_days(_):
+        return list(filter(calendar_of("USD", "JPY", "SAR").is_open, days_of(2030, 2034)))
+
+    expected = open_days(None)
+    _closed_days.cache_clear()
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(open_days, range(4))) == [expected] * 4
