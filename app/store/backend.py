@@ -1,0 +1,20 @@
+"""What the store needs from each kind of database."""
+
+from contextlib import AbstractContextManager
+from typing import Protocol
+
+from sqlalchemy import Connection, Engine
+
+
+class Backend(Protocol):
+    @property
+    def reader(self) -> Engine:
+        """Runs single statements outside any transaction, which saves two round trips each."""
+
+    def writing(self) -> AbstractContextManager[Connection]:
+        """A transaction that excludes every other writer, in any process."""
+
+    def migrating(self) -> AbstractContextManager[Connection]:
+        """A transaction that excludes every other migration, and is patient enough to wait for one."""
+
+    def close(self) -> None: ...

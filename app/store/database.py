@@ -1,0 +1,65 @@
+"""A database of either kind, with every failure to use it turned into one error."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from app.settings import parse_database_url
+from app.store import schema
+from app.store.backend import Backend
+from app.store.errors import StoreUnavailableError
+from app.store.postgres import Postgres
+from app.store.sqlite import Sqlite
+
+
+class Database:
+    """Connects on first use, and again after any failure."""
+
+    def __init__(self, url: str) -> None:
+        parsed = parse_database_url(url)
+        is_sqlite = parsed.drivername == "sqlite"
+        self._backend: Backend = Sqlite(Path(str(parsed.database))) if is_sqlite else Postgres(parsed)
+
+    def read(self, query: sa.Executable, parameters: Mapping[str, object] | None = None) -> Sequence[sa.RowMapping]:
+        with _reporting_failure():
+            try:
+                return self._fetch(query, parameters)
+            except sa.exc.DBAPIError as error:
+                if not error.connection_invalidated:
+                    raise
+                # The server may have restarted. Asking again costs less than testing each connection before use.
+                return self._fetch(query, parameters)
+
+    @contextmanager
+    def writing(self) -> Iterator[sa.Connection]:
+        """A transaction that excludes every other writer, in any process."""
+        with _reporting_failure(), self._backend.writing() as connection:
+            yield connection
+
+    def migrate(self) -> None:
+        with _reporting_failure(), self._backend.migrating() as connection:
+            schema.upgrade(connection)
+
+    def close(self) -> None:
+        self._backend.close()
+
+    def _fetch(self, query: sa.Executable, parameters: Mapping[str, Any] | None) -> Sequence[sa.RowMapping]:
+        with self._backend.reader.connect() as connection:
+            return connection.execute(query, parameters).mappings().all()
+
+
+@contextmanager
+def _reporting_failure() -> Iterator[None]:
+    try:
+        yield
+    except (sa.exc.IntegrityError, sa.exc.DataError):
+        raise  # the statement is at fault, not the database
+    except sa.exc.DBAPIError as error:
+        raise StoreUnavailableError(" ".join(str(error.orig).partition("\n")[0].split())) from error
+    except sa.exc.TimeoutError as error:
+        raise StoreUnavailableError("every connection is busy") from error
+    except OSError as error:
+        raise StoreUnavailableError(str(error)) from error

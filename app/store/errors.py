@@ -1,0 +1,23 @@
+"""The errors that the store raises. The text of each is fit to show to a client."""
+
+_LONGEST_QUOTE = 120
+
+
+class UnknownSetError(LookupError):
+    def __init__(self, reference: str) -> None:
+        shown = reference if len(reference) <= _LONGEST_QUOTE else reference[:_LONGEST_QUOTE] + "..."
+        super().__init__(f"There is no parameter set {shown!r}.")
+        self.reference = reference
+
+
+class BadCursorError(ValueError):
+    def __init__(self) -> None:
+        super().__init__("The cursor must be the `next` of an earlier page.")
+
+
+class StoreUnavailableError(RuntimeError):
+    """The database cannot be used. `reason` is one line for the operator, and may name hosts and paths."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__("The database of parameter sets is unavailable.")
+        self.reason = reason

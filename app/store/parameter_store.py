@@ -1,0 +1,157 @@
+"""Stores, fetches and lists parameter sets."""
+
+import json
+import re
+from datetime import UTC, date, datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from app.store.database import Database
+from app.store.errors import BadCursorError, StoreUnavailableError, UnknownSetError
+from app.store.records import NewSet, StoredSet
+from app.store.references import is_valid_name, looks_like_id, new_id, split_version
+from app.store.tables import parameter_set_pairs as set_pairs
+from app.store.tables import parameter_sets as sets
+
+_CURSOR = re.compile(r"[1-9][0-9]{0,17}")  # the serial of a page's last set
+
+
+class _Lookup:
+    """The query for each kind of reference, built once: building one takes longer than running it."""
+
+    def __init__(self, *columns: sa.ColumnElement[Any]) -> None:
+        named = sa.select(*columns).where(sets.c.name == sa.bindparam("name"))
+        self._by_id = sa.select(*columns).where(sets.c.id == sa.bindparam("id"))
+        self._by_version = named.where(sets.c.version == sa.bindparam("version"))
+        self._latest = named.order_by(sets.c.version.desc()).limit(sa.literal_column("1"))
+
+    def row(self, database: Database, reference: str) -> sa.RowMapping:
+        if looks_like_id(reference):
+            rows = database.read(self._by_id, {"id": reference})
+        elif is_valid_name(reference):
+            rows = database.read(self._latest, {"name": reference})
+        elif parts := split_version(reference):
+            rows = database.read(self._by_version, {"name": parts[0], "version": parts[1]})
+        else:
+            rows = []
+        if not rows:
+            raise UnknownSetError(reference)
+        return rows[0]
+
+
+_WHOLE_SET = _Lookup(*sets.columns)
+_ID_ALONE = _Lookup(sets.c.id)
+
+
+class ParameterStore:
+    """Safe to share among threads. Any call but `ping` and `close` may raise `StoreUnavailableError`."""
+
+    def __init__(self, url: str) -> None:
+        self._database = Database(url)
+
+    def migrate(self) -> None:
+        """Creates or upgrades the tables. Any number of processes may call this at once."""
+        self._database.migrate()
+
+    def close(self) -> None:
+        self._database.close()
+
+    def ping(self) -> bool:
+        """Whether sets can be read now."""
+        try:
+            self._database.read(sa.select(sets.c.serial).limit(1))
+        except StoreUnavailableError:
+            return False
+        return True
+
+    def add(self, new: NewSet) -> StoredSet:
+        """Stores the set as the next version of its name."""
+        if new.name is not None and not is_valid_name(new.name):
+            raise ValueError(f"{new.name!r} cannot name a parameter set")
+        values = {
+            "id": new_id(),
+            "name": new.name,
+            "model_type": new.model_type,
+            "valuation_date": new.valuation_date,
+            "software_version": new.software_version,
+            "document": _to_json(new.document),
+            "inputs": _to_json(new.inputs),
+        }
+        with self._database.writing() as connection:
+            insert = sets.insert().values(
+                **values, version=_next_version(connection, new.name), created_at=datetime.now(UTC)
+            )
+            row = connection.execute(insert.returning(*sets.columns)).mappings().one()
+            for pair in set(new.pairs):
+                connection.execute(set_pairs.insert().values(pair=pair, serial=row["serial"]))
+        return _stored_set(row)
+
+    def get(self, reference: str) -> StoredSet:
+        """The set with this id, the latest of this name, or `name@version`."""
+        return _stored_set(_WHOLE_SET.row(self._database, reference))
+
+    def resolve(self, reference: str) -> str:
+        """The id of the set that `get` would give. A set never changes, so it can be cached under its id."""
+        return str(_ID_ALONE.row(self._database, reference)["id"])
+
+    def find(
+        self,
+        *,
+        name: str | None = None,
+        pair: str | None = None,
+        model: str | None = None,
+        valuation_date: date | None = None,
+        cursor: str | None = None,
+        limit: int = 50,
+    ) -> tuple[list[StoredSet], str | None]:
+        """One page of the matching sets, newest first, and the cursor of the next page if there is one."""
+        if limit < 1:
+            raise ValueError("limit must be at least 1")
+        if cursor is not None and not _CURSOR.fullmatch(cursor):
+            raise BadCursorError
+        if not all(text.isprintable() for text in (name, pair, model) if text):
+            return [], None  # nothing can match, and the drivers refuse NULs and lone surrogates
+
+        query = sa.select(sets).order_by(sets.c.serial.desc()).limit(limit + 1)
+        for column, wanted in (
+            (sets.c.name, name),
+            (sets.c.model_type, model),
+            (sets.c.valuation_date, valuation_date),
+        ):
+            if wanted is not None:
+                query = query.where(column == wanted)
+        if pair is not None:
+            query = query.join(set_pairs).where(set_pairs.c.pair == pair)
+        if cursor is not None:
+            query = query.where(sets.c.serial < int(cursor))
+
+        rows = self._database.read(query)
+        page = rows[:limit]
+        return [_stored_set(row) for row in page], str(page[-1]["serial"]) if len(rows) > limit else None
+
+
+def _next_version(connection: sa.Connection, name: str | None) -> int:
+    if name is None:
+        return 1
+    latest: int | None = connection.scalar(sa.select(sa.func.max(sets.c.version)).where(sets.c.name == name))
+    return (latest or 0) + 1
+
+
+def _to_json(value: dict[str, Any]) -> str:
+    """Python writes the shortest digits that read back as the same float, and escapes what Postgres cannot hold."""
+    return json.dumps(value, allow_nan=False, separators=(",", ":"))
+
+
+def _stored_set(row: sa.RowMapping) -> StoredSet:
+    created_at: datetime = row["created_at"]
+    return StoredSet(
+        id=row["id"],
+        name=row["name"],
+        version=row["version"],
+        # SQLite drops the zone, and Postgres answers in the session's.
+        created_at=created_at.astimezone(UTC) if created_at.tzinfo else created_at.replace(tzinfo=UTC),
+        software_version=row["software_version"],
+        document=json.loads(row["document"]),
+        inputs=json.loads(row["inputs"]),
+    )

@@ -1,0 +1,58 @@
+"""SQLite: a write-ahead log so that readers never wait, and one writer at a time."""
+
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import sqlalchemy as sa
+
+WRITE_WAIT_SECONDS = 5.0
+MIGRATION_WAIT_SECONDS = 60.0
+
+
+class Sqlite:
+    def __init__(self, path: Path) -> None:
+        self._path = path.expanduser().absolute()
+        self.reader = self._engine(WRITE_WAIT_SECONDS, sa.QueuePool)
+        self._migrator = self._engine(MIGRATION_WAIT_SECONDS, sa.NullPool)
+
+    @contextmanager
+    def writing(self) -> Iterator[sa.Connection]:
+        with self.reader.begin() as connection:
+            # A plain BEGIN takes the lock only at the first write, and then fails instead of waiting.
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+
+    @contextmanager
+    def migrating(self) -> Iterator[sa.Connection]:
+        self._path.parent.mkdir(parents=True, exist_ok=True)
+        with self._migrator.begin() as connection:
+            _use_write_ahead_log(connection)
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+
+    def close(self) -> None:
+        self.reader.dispose()
+
+    def _engine(self, wait_seconds: float, pool: type[sa.Pool]) -> sa.Engine:
+        return sa.create_engine(
+            sa.URL.create("sqlite", database=str(self._path)),
+            poolclass=pool,
+            connect_args={"timeout": wait_seconds, "isolation_level": None},  # no implicit BEGIN from the driver
+        )
+
+
+def _use_write_ahead_log(connection: sa.Connection) -> None:
+    """The file remembers the mode. SQLite does not wait for the lock that the switch needs, hence the loop."""
+    deadline = time.monotonic() + MIGRATION_WAIT_SECONDS
+    while True:
+        try:
+            connection.exec_driver_sql("PRAGMA journal_mode = WAL").close()
+            return
+        except sa.exc.OperationalError as error:
+            busy = getattr(error.orig, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY
+            if not busy or time.monotonic() > deadline:
+                raise
+            time.sleep(0.02)

@@ -1,0 +1,35 @@
+"""The tables as the queries see them. `migrations/` creates them, and a test keeps the two alike."""
+
+import sqlalchemy as sa
+
+metadata = sa.MetaData()
+
+# SQLite numbers rows itself only for a key that is declared INTEGER.
+_Serial = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+parameter_sets = sa.Table(
+    "parameter_sets",
+    metadata,
+    sa.Column("serial", _Serial, primary_key=True),  # the order of storing, which replicas' clocks cannot give
+    sa.Column("id", sa.Text, nullable=False),
+    sa.Column("name", sa.Text),
+    sa.Column("version", sa.Integer, nullable=False),
+    sa.Column("model_type", sa.Text, nullable=False),
+    sa.Column("valuation_date", sa.Date, nullable=False),
+    sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+    sa.Column("software_version", sa.Text, nullable=False),
+    # JSON as text: JSONB would reorder keys and rewrite numbers.
+    sa.Column("document", sa.Text, nullable=False),
+    sa.Column("inputs", sa.Text, nullable=False),
+    sa.UniqueConstraint("id", name="uq_parameter_sets_id"),
+    sa.UniqueConstraint("name", "version", name="uq_parameter_sets_name_version"),
+    sa.Index("ix_parameter_sets_model_type", "model_type", "serial"),
+    sa.Index("ix_parameter_sets_valuation_date", "valuation_date", "serial"),
+)
+
+parameter_set_pairs = sa.Table(
+    "parameter_set_pairs",
+    metadata,
+    sa.Column("pair", sa.Text, primary_key=True),
+    sa.Column("serial", _Serial, sa.ForeignKey(parameter_sets.c.serial), primary_key=True),
+)

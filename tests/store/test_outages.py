@@ -1,0 +1,65 @@
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+
+from app.store import ParameterStore, StoreUnavailableError
+from tests.store.samples import new_set
+
+
+@pytest.fixture
+def store(postgres_url) -> Iterator[ParameterStore]:
+    """Holds one set, and open connections for both reading and writing."""
+    with closing(ParameterStore(postgres_url)) as store:
+        store.migrate()
+        store.add(new_set())
+        store.get("eod")
+        yield store
+
+
+@pytest.mark.parametrize(("fault", "repair"), [("kill", "start"), ("freeze", "thaw")])
+def test_every_call_fails_cleanly_in_an_outage_and_works_after_it(store, postgres_server, fault, repair):
+    calls = [lambda: store.get("eod"), lambda: store.resolve("eod"), store.find, lambda: store.add(new_set())] * 5
+    getattr(postgres_server, fault)()
+    with ThreadPoolExecutor(len(calls) + 1) as threads:
+        try:
+            ping = threads.submit(store.ping)
+            futures = [threads.submit(call) for call in calls]
+            deadline = time.monotonic() + 30
+            errors = [future.exception(deadline - time.monotonic()) for future in futures]
+            assert ping.result(30) is False
+        finally:
+            getattr(postgres_server, repair)()
+    assert {type(error) for error in errors} == {StoreUnavailableError}
+    assert store.ping()
+    assert store.add(new_set()).version == 2
+
+
+def test_a_restart_between_calls_goes_unnoticed(store, postgres_server):
+    postgres_server.kill()
+    postgres_server.start()
+    assert store.get("eod").version == 1
+    assert store.add(new_set()).version == 2
+
+
+def test_a_database_without_tables_is_not_ready(database_url):
+    with closing(ParameterStore(database_url)) as store:
+        assert not store.ping()
+        store.migrate()
+        assert store.ping()
+
+
+@pytest.mark.parametrize(
+    ("path", "reason"), [("notes.txt", "not a database"), ("notes.txt/sets.db", "exists"), (".", "unable to open")]
+)
+def test_an_unusable_sqlite_path_is_explained(tmp_path, path, reason):
+    (tmp_path / "notes.txt").write_text("These are notes, and must not be overwritten. " * 10)
+    with (
+        closing(ParameterStore(f"sqlite:///{tmp_path}/{path}")) as store,
+        pytest.raises(StoreUnavailableError) as caught,
+    ):
+        store.migrate()
+    assert reason in caught.value.reason
+    assert str(tmp_path) not in str(caught.value)

@@ -1,0 +1,62 @@
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+import sqlalchemy as sa
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from app.settings import parse_database_url
+from app.store import ParameterStore, StoreUnavailableError
+from app.store.tables import metadata
+from tests.store.samples import new_set
+
+
+@pytest.fixture
+def connection(store, database_url) -> Iterator[sa.Connection]:
+    """Goes round the store, as a database administrator would."""
+    engine = sa.create_engine(parse_database_url(database_url), poolclass=sa.NullPool, isolation_level="AUTOCOMMIT")
+    with engine.connect() as connection:
+        yield connection
+
+
+def test_the_migrations_make_the_tables_that_the_queries_expect(connection):
+    assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+
+
+def test_migrating_again_keeps_the_sets(store):
+    added = store.add(new_set())
+    store.migrate()
+    assert store.get("eod") == added
+
+
+def test_replicas_can_start_at_once_on_an_empty_database(database_url):
+    replicas = 6
+    together = threading.Barrier(replicas)
+
+    def start(_: int) -> int:
+        with closing(ParameterStore(database_url)) as store:
+            together.wait()
+            store.migrate()
+            return store.add(new_set()).version
+
+    with ThreadPoolExecutor(replicas) as threads:
+        assert sorted(threads.map(start, range(replicas))) == [1, 2, 3, 4, 5, 6]
+
+
+def test_the_database_itself_refuses_to_change_a_set(store, connection):
+    added = store.add(new_set())
+    for table in metadata.sorted_tables:
+        for change in (table.update().values(serial=7), table.delete()):
+            with pytest.raises(sa.exc.IntegrityError, match="immutable"):
+                connection.execute(change)
+    assert store.find(pair="EURUSD")[0] == [added]
+
+
+def test_an_unknown_schema_is_refused(store, connection):
+    connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
+    with pytest.raises(StoreUnavailableError) as caught:
+        store.migrate()
+    assert "9999" in caught.value.reason
