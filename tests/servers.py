@@ -155,7 +155,7 @@ class PostgresServer(Server):
     def _command(self) -> list[str | Path]:
         address = ["-h", "", "-k", self.folder, "-p", "5432"]
         # A zone other than UTC exposes code that forgets to convert.
-        return [self._install / "bin/postgres", "-D", "data", *address, "--fsync=off", "--timezone=JST-9"]
+        return [self._install / "bin/postgres", "-D", "data", *address, "--fsync=off", "--timezone=Asia/Tokyo"]
 
     def _answers(self) -> bool:
         with suppress(psycopg.OperationalError), psycopg.connect(self.url("postgres")):
