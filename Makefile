@@ -1,0 +1,56 @@
+# Needs only Python 3.11 and make. Each target installs what it uses into .venv.
+
+PYTHON ?= $(shell python3.11 -c '' 2>/dev/null && echo python3.11 || echo python3)
+# HOST is read only from the command line (make run HOST=::1): some shells export the machine's name under it.
+HOST = 127.0.0.1
+PORT ?= 8000
+WORKERS ?= 1
+
+VENV := .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install -qq --disable-pip-version-check --no-deps
+COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+.PHONY: run test bench openapi pins
+
+run: $(VENV)/.project
+	@exec $(BIN)/fxpricer serve --host $(HOST) --port $(PORT) --workers $(WORKERS)
+
+test: $(VENV)/.project $(VENV)/.development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/pytest
+
+bench: $(VENV)/.project $(VENV)/.development
+	$(BIN)/python -m benchmarks
+
+# Through a temporary file, so that a failure leaves the committed one whole.
+openapi: $(VENV)/.project
+	@mkdir -p openapi
+	$(BIN)/python -m app.openapi > $(VENV)/openapi.json
+	mv $(VENV)/openapi.json openapi/openapi.json
+
+# Follows pyproject.toml and keeps the pins that still fit. To move them all: make pins PIN_FLAGS=--upgrade
+pins: $(VENV)/.development
+	$(COMPILE) $(PIN_FLAGS) --output-file requirements.txt
+	$(COMPILE) $(PIN_FLAGS) --extra dev --constraints requirements.txt --output-file requirements-dev.txt
+
+$(VENV)/.created:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 is needed: make PYTHON=/path/to/it")'
+	$(PYTHON) -m venv $(VENV)
+	@touch $@
+
+# Each marker is a copy of the file it was installed from, so a file that was only touched installs nothing.
+$(VENV)/.runtime: requirements.txt $(VENV)/.created
+	@cmp -s $< $@ || { echo "Installing $< into $(VENV)"; $(INSTALL) --requirement $<; }
+	@cp $< $@
+
+$(VENV)/.development: requirements-dev.txt | $(VENV)/.runtime
+	@cmp -s $< $@ || { echo "Installing $< into $(VENV)"; $(INSTALL) --requirement $<; }
+	@cp $< $@
+
+$(VENV)/.project: pyproject.toml | $(VENV)/.runtime
+	@cmp -s $< $@ || $(INSTALL) --editable .
+	@cp $< $@
