@@ -1,0 +1,61 @@
+"""Discount curves, in years from the spot date."""
+
+import math
+from abc import ABC, abstractmethod
+from bisect import bisect_left
+from dataclasses import dataclass
+from typing import Literal
+
+from pricing.market.expiry import DAYS_A_YEAR
+
+RateBasis = Literal["continuous", "annual", "money_market"]
+
+
+@dataclass(frozen=True, slots=True)
+class Compounding:
+    """How a quoted rate accrues."""
+
+    basis: RateBasis
+    days_a_year: int = 360  # of the money market
+    simple_until: float = 1.0  # the time to the 1Y tenor's delivery
+
+    def growth(self, rate: float, time: float) -> tuple[float, float]:
+        """The log of what one unit grows to, and its derivative by time. Raises ValueError if nothing is left."""
+        if self.basis == "continuous":
+            return rate * time, rate
+        pace = DAYS_A_YEAR / self.days_a_year if self.basis == "money_market" else 1.0
+        if self.basis == "money_market" and time <= self.simple_until:
+            return math.log1p(rate * pace * time), rate * pace / (1 + rate * pace * time)
+        return math.log1p(rate) * pace * time, math.log1p(rate) * pace
+
+
+class Curve(ABC):
+    @abstractmethod
+    def growth(self, time: float) -> tuple[float, float]:
+        """Minus the log of the discount factor, and the instantaneous forward rate just before `time`."""
+
+
+@dataclass(frozen=True, slots=True)
+class FlatCurve(Curve):
+    rate: float
+    compounding: Compounding
+
+    def growth(self, time: float) -> tuple[float, float]:
+        return self.compounding.growth(self.rate, time)
+
+
+@dataclass(frozen=True, slots=True)
+class PillarCurve(Curve):
+    """Log discount factors are linear between pillars, and the zero rate is flat outside them."""
+
+    times: tuple[float, ...]
+    growths: tuple[float, ...]
+
+    def growth(self, time: float) -> tuple[float, float]:
+        after = bisect_left(self.times, time)
+        if after in (0, len(self.times)):
+            nearest = max(after - 1, 0)
+            rate = self.growths[nearest] / self.times[nearest]
+            return rate * time, rate
+        rate = (self.growths[after] - self.growths[after - 1]) / (self.times[after] - self.times[after - 1])
+        return self.growths[after] - rate * (self.times[after] - time), rate

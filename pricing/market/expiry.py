@@ -1,0 +1,132 @@
+"""Expiries and days as users write them, and an expiry resolved against a calendar."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import lru_cache
+from typing import Annotated, Any
+
+from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
+
+from pricing.errors import PricingError
+from pricing.market.dates import Schedule, Tenor, parse_tenor
+
+DAYS_A_YEAR = 365.0
+MAX_YEARS = 50
+SHORTEST_TIME = 1e-9  # three hundredths of a second; anything less is now
+
+ONE_YEAR = Tenor(1, "Y")
+_LONGEST_COUNT = {"D": 366 * MAX_YEARS, "W": 53 * MAX_YEARS, "M": 12 * MAX_YEARS, "Y": MAX_YEARS}
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+_FIRST_YEAR, _LAST_YEAR = 1970, 2200
+_TOO_LONG = f"an expiry is at most {MAX_YEARS} years away"
+
+
+def _read_day(value: Any) -> date:
+    if isinstance(value, str) and _ISO_DATE.fullmatch(value.strip()):
+        try:
+            value = date.fromisoformat(value.strip())
+        except ValueError as error:
+            raise ValueError(f"{value} is not a date: {error}") from None
+    if not isinstance(value, date) or isinstance(value, datetime):
+        raise ValueError("a date is written year-month-day, as in 2027-03-19")
+    if not _FIRST_YEAR <= value.year <= _LAST_YEAR:
+        raise ValueError(f"a date lies in the years {_FIRST_YEAR} to {_LAST_YEAR}")
+    return value
+
+
+def read_expiry(value: Any) -> float | str:
+    """Years as a float; a tenor or a date as text."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        if value < 0:
+            raise ValueError("the expiry is in the past")
+        if not value <= MAX_YEARS:
+            raise ValueError(f"{_TOO_LONG}, and a number counts years")
+        return float(value)
+    if isinstance(value, str) and (tenor := parse_tenor(value)):
+        if tenor.count > _LONGEST_COUNT[tenor.unit]:
+            raise ValueError(_TOO_LONG)
+        return value.strip().upper()
+    if isinstance(value, date) or (isinstance(value, str) and _ISO_DATE.fullmatch(value.strip())):
+        return _read_day(value).isoformat()
+    raise ValueError("an expiry is a number of years, a tenor such as ON, 1W, 3M or 2Y, or a date such as 2027-03-19")
+
+
+Day = Annotated[
+    date,
+    PlainValidator(_read_day),
+    PlainSerializer(date.isoformat, when_used="json"),
+    WithJsonSchema({"type": "string", "format": "date"}),
+]
+Expiry = Annotated[
+    float | str,
+    PlainValidator(read_expiry),
+    WithJsonSchema(
+        {
+            "anyOf": [{"type": "number", "minimum": 0, "maximum": MAX_YEARS}, {"type": "string"}],
+            "description": "Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)",
+            "examples": ["3M"],
+        }
+    ),
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    time: float  # valuation to expiry, in years: what variance runs over
+    delivery_time: float  # spot date to delivery: what the forward and the discounting run over
+    expiry_date: date | None
+    delivery_date: date | None
+    within_a_year: bool  # no later than the 1Y tenor
+    warnings: tuple[str, ...] = ()
+
+
+def timing_of(expiry: float | str, schedule: Schedule | None, delivery_date: date | None = None) -> Timing:
+    if isinstance(expiry, str):
+        timing = _dated(expiry, _required(schedule, "expiry"))
+    else:
+        time = expiry if expiry >= SHORTEST_TIME else 0.0
+        timing = Timing(time, time, None, None, time <= 1)
+    if delivery_date is None:
+        return timing
+    schedule = _required(schedule, "delivery_date")
+    days = (delivery_date - schedule.valuation_date).days
+    if days < int(timing.time * DAYS_A_YEAR + 1e-6):
+        raise PricingError("delivery_date", f"{delivery_date} is before the expiry")
+    if days > 366 * (MAX_YEARS + 1):
+        raise PricingError("delivery_date", f"a delivery is at most {MAX_YEARS + 1} years away")
+    delivery_time = (delivery_date - schedule.spot_date).days / DAYS_A_YEAR
+    return Timing(timing.time, delivery_time, timing.expiry_date, delivery_date, timing.within_a_year, timing.warnings)
+
+
+def _required(schedule: Schedule | None, field: str) -> Schedule:
+    if schedule is None:
+        raise PricingError(field, "a tenor or a date needs the market's valuation_date")
+    return schedule
+
+
+@lru_cache(maxsize=4096)
+def _tenor_or_day(text: str) -> Tenor | date:
+    return parse_tenor(text) or date.fromisoformat(text)
+
+
+def _dated(text: str, schedule: Schedule) -> Timing:
+    today, given, warnings = schedule.valuation_date, _tenor_or_day(text), []
+    if isinstance(given, Tenor):
+        expiry, delivery = schedule.tenor_dates(given)
+    else:
+        if given < today:
+            raise PricingError("expiry", f"the expiry {given} is before the valuation date, {today}")
+        expiry, delivery = given, schedule.delivery_of(given)
+        if not schedule.is_open(given):
+            warnings.append(f"The expiry {given} falls on a weekend or a holiday; it is taken as given.")
+    if (expiry - today).days > 365.25 * MAX_YEARS + 7:  # the 50Y tenor may roll a few days
+        raise PricingError("expiry", _TOO_LONG)
+    return Timing(
+        (expiry - today).days / DAYS_A_YEAR,
+        (delivery - schedule.spot_date).days / DAYS_A_YEAR,
+        expiry,
+        delivery,
+        expiry <= schedule.tenor_dates(ONE_YEAR)[0],
+        (*warnings, *schedule.warnings(delivery)),
+    )

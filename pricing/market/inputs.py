@@ -1,0 +1,85 @@
+"""A market as the user states it."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from pricing.market.currencies import parse_pair
+from pricing.market.curves import RateBasis
+from pricing.market.expiry import Day, Expiry
+from pricing.schema import AnyCase, ByShape, Level, Many, Number, One, Rate, Schema
+
+MAX_PILLARS = 500
+
+PairName = Annotated[str, AfterValidator(lambda text: parse_pair(text).name)]
+
+
+class RatePillar(Schema):
+    """A point of a curve. A tenor or a date lies at its delivery date, counted from the spot date."""
+
+    expiry: Expiry
+    rate: Rate | None = Field(None, description="Zero rate, as a decimal, on the market's rate_basis")
+    discount_factor: Level | None = Field(None, description="In place of rate")
+
+    @model_validator(mode="after")
+    def _one_value(self) -> Self:
+        if (self.rate is None) == (self.discount_factor is None):
+            raise ValueError("a pillar gives either rate or discount_factor")
+        return self
+
+
+class ForwardPillar(Schema):
+    expiry: Expiry
+    points: Number | None = Field(None, description="Forward less spot, in pips")
+    outright: Level | None = Field(None, description="In place of points")
+
+    @model_validator(mode="after")
+    def _one_value(self) -> Self:
+        if (self.points is None) == (self.outright is None):
+            raise ValueError("a forward gives either points or outright")
+        return self
+
+
+_Pillars = Field(min_length=1, max_length=MAX_PILLARS)
+RateOrCurve = Annotated[Annotated[Rate, One] | Annotated[tuple[RatePillar, ...], _Pillars, Many], ByShape]
+
+
+class Market(Schema):
+    """Spot and rates. It needs `spot`, and two of `rate_domestic`, `rate_foreign` and `forwards`, unless it is sent
+    with a parameter set: then each field given replaces the stored one."""
+
+    pair: PairName | None = Field(
+        None, description="Foreign then domestic currency. Without it there is no spot lag and no holiday"
+    )
+    spot: Level | None = Field(None, description="Domestic currency for one unit of foreign")
+    valuation_date: Day | None = Field(None, description="The service takes today in UTC if it is left out")
+    rate_domestic: RateOrCurve | None = Field(None, description="A decimal, or a curve")
+    rate_foreign: RateOrCurve | None = Field(None, description="The same; with no pair, the dividend yield")
+    forwards: Annotated[tuple[ForwardPillar, ...], _Pillars] | None = Field(
+        None, description="In place of one of the two rates, whose pillars they imply"
+    )
+    pip: Level | None = Field(None, description="In place of the pair's own")
+    spot_date: Day | None = Field(None, description="In place of the pair's own")
+    rate_basis: Annotated[RateBasis, AnyCase] | None = Field(None, description="continuous, if left out")
+
+    def updated(self, changes: "Market") -> "Market":
+        """This market with the fields that `changes` gives. A new spot holds the implied rates fixed."""
+        given: dict[str, Any] = {name: value for name, value in vars(changes).items() if value is not None}
+        if changes.valuation_date not in (None, self.valuation_date):
+            given.setdefault("spot_date", None)
+        if changes.forwards is not None:
+            if self.forwards is None or changes.rate_domestic is not None or changes.rate_foreign is not None:
+                only_foreign = changes.rate_foreign is not None and changes.rate_domestic is None
+                given.setdefault("rate_domestic" if only_foreign else "rate_foreign", None)
+        elif self.forwards is not None:
+            implied = "rate_foreign" if self.rate_foreign is None else "rate_domestic"
+            if implied in given:
+                given["forwards"] = None
+            elif changes.spot is not None and self.spot is not None:
+                given["forwards"] = tuple(_scaled(pillar, changes.spot / self.spot) for pillar in self.forwards)
+        return self.model_copy(update=given)
+
+
+def _scaled(pillar: ForwardPillar, factor: float) -> ForwardPillar:
+    name = "points" if pillar.outright is None else "outright"
+    return pillar.model_copy(update={name: getattr(pillar, name) * factor})

@@ -1,0 +1,100 @@
+"""The base of every model: a frozen declaration of parameters that can also be seen as one flat vector."""
+
+import math
+from abc import abstractmethod
+from functools import cache
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from pricing.models.law import Horizon, Law
+from pricing.models.search import Guess, Search, SmileShape
+from pricing.numerics.arrays import Floats
+from pricing.schema import Schema
+
+ByParameter = dict[str, float | list[float]]
+
+
+class Model(Schema):
+    type: str
+
+    parameter_names: ClassVar[tuple[str, ...]]
+    # Those that may change from period to period, and those that do in a default fit.
+    piecewise_names: ClassVar[tuple[str, ...]] = ()
+    default_piecewise: ClassVar[tuple[str, ...]] = ()
+    # Those that option prices cannot tell, and that `completed` sets after a fit.
+    derived_names: ClassVar[tuple[str, ...]] = ()
+    depends_on_carry: ClassVar[bool] = False
+
+    @abstractmethod
+    def law(self, horizon: Horizon) -> Law: ...
+
+    @classmethod
+    @abstractmethod
+    def guesses(cls, shape: SmileShape) -> list[Guess]:
+        """Starting points for a fit, the most likely first."""
+
+    @classmethod
+    @abstractmethod
+    def search(cls, shape: SmileShape) -> dict[str, Search]: ...
+
+    @classmethod
+    def declared(cls, name: str) -> "Declaration":
+        return _declarations(cls)[name]
+
+    @classmethod
+    def example_fields(cls) -> dict[str, Any]:
+        return {name: cls.declared(name).example for name in cls.parameter_names}
+
+    def check(self) -> None:
+        """Raises a PricingError unless the parameters, taken together, define a model with a finite forward."""
+
+    def model_post_init(self, context: Any, /) -> None:
+        self.check()
+
+    def completed(self, last: Horizon) -> Self:
+        return self
+
+    def values(self) -> Floats:
+        flat: list[float] = []
+        for name in self.parameter_names:
+            value = getattr(self, name)
+            flat.extend(value) if isinstance(value, tuple) else flat.append(value)
+        return np.array(flat, dtype=float)
+
+    def named(self, vector: Floats) -> ByParameter:
+        """A vector in the order of `values()`, laid out as the parameters are."""
+        flat, at = vector.tolist(), 0
+        out: ByParameter = {}
+        for name in self.parameter_names:
+            own = getattr(self, name)
+            size = len(own) if isinstance(own, tuple) else 1
+            out[name] = flat[at : at + size] if isinstance(own, tuple) else flat[at]
+            at += size
+        return out
+
+    def with_values(self, vector: Floats) -> Self:
+        """A copy with other values, unchecked: a derivative may look just past a bound."""
+        named = self.named(vector).items()
+        return self.model_copy(update={name: tuple(v) if isinstance(v, list) else v for name, v in named})
+
+
+class Declaration(NamedTuple):
+    """What a model's class says of one of its numbers. The bounds are the least and greatest legal values."""
+
+    description: str
+    lower: float
+    upper: float
+    example: float
+
+
+@cache
+def _declarations(model: type[Model]) -> dict[str, Declaration]:
+    found = {}
+    for name, field in model.model_json_schema()["properties"].items():
+        number = field.get("oneOf", [field])[0]
+        if number.get("type") == "number":
+            lower = number.get("minimum", math.nextafter(number.get("exclusiveMinimum", -math.inf), math.inf))
+            upper = number.get("maximum", math.nextafter(number.get("exclusiveMaximum", math.inf), -math.inf))
+            found[name] = Declaration(field["description"], lower, upper, field.get("default") or field["examples"][0])
+    return found

@@ -1,0 +1,151 @@
+"""Heston (1993), with parameters that may change at given times, as in Eloranta (2008)."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from typing import Annotated, ClassVar, Literal, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from pricing.errors import PricingError
+from pricing.models import riccati
+from pricing.models.base import Model
+from pricing.models.law import Horizon, Law
+from pricing.models.search import Guess, Search, SmileShape
+from pricing.numerics.arrays import Complexes, Floats, Indices, Mask
+from pricing.schema import MAX_VOL, ByShape, Many, Number, One, not_percent
+
+MAX_BREAKS = 100
+
+Value = TypeVar("Value")
+ByPeriod = Annotated[Annotated[Value, One] | Annotated[tuple[Value, ...], Many], ByShape]
+Variance = Annotated[
+    Number, Field(ge=0, json_schema_extra={"maximum": MAX_VOL**2}), not_percent(MAX_VOL**2, "variances")
+]
+
+
+class StochasticVariance(Model):
+    """What `heston` and `svj` share: a square-root variance."""
+
+    v0: Variance = Field(description="Variance today: a vol of 10% is 0.01", examples=[0.008])
+    kappa: ByPeriod[Annotated[Number, Field(ge=0, le=1e4)]] = Field(
+        description="Speed of mean reversion, per year", examples=[1.5]
+    )
+    theta: ByPeriod[Variance] = Field(description="The variance that is reverted to", examples=[0.01])
+    xi: ByPeriod[Annotated[Number, Field(ge=0, le=100)]] = Field(description="Volatility of variance", examples=[0.3])
+    rho: ByPeriod[Annotated[Number, Field(ge=-1, le=1)]] = Field(
+        description="Correlation of the rate with its variance", examples=[-0.3]
+    )
+    breaks: tuple[Annotated[Number, Field(gt=0)], ...] = Field(
+        (),
+        max_length=MAX_BREAKS,
+        description="Years from the valuation date at which parameters change. Any parameter but v0 may then be a "
+        "list with one value more than there are breaks",
+    )
+
+    parameter_names: ClassVar[tuple[str, ...]] = ("v0", "kappa", "theta", "xi", "rho")
+    piecewise_names: ClassVar[tuple[str, ...]] = parameter_names[1:]
+    default_piecewise: ClassVar[tuple[str, ...]] = ("theta", "xi", "rho")
+
+    def check(self) -> None:
+        for at, (before, after) in enumerate(pairwise(self.breaks), start=1):
+            if after <= before:
+                raise PricingError(f"breaks.{at}", f"breaks must increase, and {after:g} follows {before:g}")
+        periods = len(self.breaks) + 1
+        for name in self.piecewise_names:
+            if isinstance(value := getattr(self, name), tuple) and len(value) != periods:
+                raise PricingError(
+                    name,
+                    f"{name} has {len(value)} values, but {periods - 1} breaks make {periods} periods: "
+                    f"give one number, or a list of {periods}",
+                )
+
+    def periods(self, time: float) -> "Periods":
+        varying = tuple(isinstance(getattr(self, name), tuple) for name in self.piecewise_names)
+        rows, values = _rows(varying, len(self.breaks) + 1), self.values()
+        edges = (0.0, *self.breaks[: bisect_left(self.breaks, time)], time)
+        return Periods(values[rows], np.array([end - start for start, end in pairwise(edges)]), rows, len(values))
+
+    def law(self, horizon: Horizon) -> Law:
+        return HestonLaw(self.v0, self.periods(horizon.time))
+
+    @classmethod
+    def guesses(cls, shape: SmileShape) -> list[Guess]:
+        return [cls._guess(shape, kappa=1.5)]
+
+    @classmethod
+    def _guess(cls, shape: SmileShape, kappa: float, share: float = 1.0) -> Guess:
+        """`share` is the part of the variance that is left to the diffusion."""
+        variances, times = shape.variances, shape.times
+        # The variance of ∫v dt, and its covariance with the rate, relative to their values with no mean reversion.
+        damping = 1 / (1 + kappa * times / 3)
+        xi = np.sqrt(np.clip(shape.kurtoses, 0.1, 8.0) * variances / times) / damping
+        rho = shape.skews * np.sqrt(variances / times) / (1.5 * xi * damping)
+        forward = np.diff(variances * times, prepend=0.0) / np.diff(times, prepend=0.0)
+        return {
+            "v0": share * float(variances[0]),
+            "kappa": kappa,
+            "theta": share * np.clip(forward, 0.5 * variances, 2 * variances),
+            "xi": float(np.median(xi)),
+            "rho": float(np.clip(np.median(rho), -0.7, 0.7)),
+        }
+
+    @classmethod
+    def search(cls, shape: SmileShape) -> dict[str, Search]:
+        variance, vol = shape.variance, shape.variance**0.5
+        return {
+            "v0": Search(1e-3 * variance, MAX_VOL**2, scale=0.1 * variance),
+            "kappa": Search(0.01, 50.0, scale=0.1, pull=1e-4),
+            "theta": Search(1e-3 * variance, MAX_VOL**2, scale=0.5 * variance, pull=3e-5, stiffness=1e-4),
+            "xi": Search(0.0, 20.0, scale=vol, pull=3e-5, stiffness=3e-4),
+            "rho": Search(-0.99, 0.99, scale=0.5, pull=3e-5, stiffness=3e-4),
+        }
+
+
+class Heston(StochasticVariance):
+    """Heston's stochastic volatility, with piecewise-constant parameters."""
+
+    type: Literal["heston"] = "heston"
+
+
+@lru_cache(maxsize=256)
+def _rows(varying: tuple[bool, ...], periods: int) -> Indices:
+    rows, at = [], 1
+    for varies in varying:
+        rows.append(at + varies * np.arange(periods))
+        at += periods if varies else 1
+    return np.array(rows, dtype=np.intp)
+
+
+@dataclass(frozen=True)
+class Periods:
+    table: Floats  # one row for each of the model's `piecewise_names`, one column a period
+    spans: Floats  # the years spent in each period, up to the horizon
+    rows: Indices  # where each entry of the table stands in the model's `values()`
+    size: int  # the length of `values()`
+
+
+@dataclass(frozen=True)
+class HestonLaw(Law):
+    v0: float
+    periods: Periods
+
+    def cumulant(self, z: Complexes) -> Complexes:
+        return riccati.cumulant(z, self.v0, self.periods.table[:4], self.periods.spans)
+
+    def has_moments(self, powers: Floats) -> Mask:
+        return riccati.has_moments(powers, self.periods.table[:4], self.periods.spans)
+
+    def _derivatives(self, z: Complexes) -> tuple[Complexes, Complexes]:
+        periods = self.periods
+        gradient = np.zeros((periods.size, len(z)), dtype=complex)
+        by_time = riccati.add_gradient(z, self.v0, periods.table[:4], periods.spans, periods.rows[:4], gradient)
+        return gradient, by_time
+
+    def by_parameters(self, z: Complexes) -> Complexes:
+        return self._derivatives(z)[0]
+
+    def by_time(self, z: Complexes) -> Complexes:
+        return self._derivatives(z)[1]

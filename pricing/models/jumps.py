@@ -1,0 +1,85 @@
+"""Compensated Poisson jumps with normal logarithms, shared by `merton` and `svj`.
+
+Kernels take `table`, with rows of intensity, mean and deviation and one column a period, and `spans`, the time
+spent in each period.
+"""
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from pricing.models.search import Search
+from pricing.numerics.arrays import Complexes, Floats, Indices
+from pricing.numerics.compile import inline, kernel
+from pricing.numerics.elementary import complex_expm1, expm1, scaled
+from pricing.schema import Number
+
+_DESCRIPTIONS = {
+    "jump_intensity": ("Expected jumps a year", 0.8),
+    "jump_mean": ("Mean of the log jump", -0.02),
+    "jump_vol": ("Deviation of the log jump", 0.04),
+}
+JUMP_NAMES = tuple(_DESCRIPTIONS)
+
+JumpIntensity = Annotated[Number, Field(ge=0, le=1e4)]
+JumpMean = Annotated[Number, Field(ge=-3, le=3)]
+
+_LARGEST_EXPONENT = 600.0  # leaves room to multiply: zero intensity times a huge jump term must be zero
+
+
+def described(name: str) -> Any:
+    description, example = _DESCRIPTIONS[name]
+    return Field(description=description, examples=[example])
+
+
+@inline
+def _log_moment(z: complex, mean: float, deviation: float) -> complex:
+    power = scaled(z, mean) + scaled(z * z, 0.5 * deviation * deviation)
+    return complex(_LARGEST_EXPONENT if power.real > _LARGEST_EXPONENT else power.real, power.imag)
+
+
+@inline
+def mean_growth(mean: float, deviation: float) -> float:
+    """E[jump] − 1, which the drift gives back."""
+    return math.expm1(mean + 0.5 * deviation * deviation)
+
+
+@kernel
+def cumulant(z: Complexes, table: Floats, spans: Floats, crests: bool) -> Complexes:
+    """With `crests`, the modulus of the jump's transform stands for its rippling real part."""
+    out = np.zeros_like(z)
+    for period, span in enumerate(spans):
+        count, mean, deviation = span * table[0, period], table[1, period], table[2, period]
+        growth = mean_growth(mean, deviation)
+        for i in range(len(z)):
+            power = _log_moment(z[i], mean, deviation)
+            excess = complex_expm1(power)
+            excess = complex(expm1(power.real) if crests else excess.real, excess.imag)
+            out[i] += scaled(excess - scaled(z[i], growth), count)
+    return out
+
+
+@kernel
+def add_gradient(z: Complexes, table: Floats, spans: Floats, rows: Indices, out: Complexes) -> None:
+    """Adds the derivative by each entry of `table` to the row of `out` that `rows` names."""
+    excess = np.empty_like(z)
+    for period, span in enumerate(spans):
+        count, mean, deviation = span * table[0, period], table[1, period], table[2, period]
+        growth = mean_growth(mean, deviation)
+        for i in range(len(z)):
+            excess[i] = complex_expm1(_log_moment(z[i], mean, deviation))
+        by_intensity, by_mean, by_deviation = out[rows[0, period]], out[rows[1, period]], out[rows[2, period]]
+        for i in range(len(z)):
+            by_intensity[i] += scaled(excess[i] - scaled(z[i], growth), span)
+            by_mean[i] += scaled(z[i] * (excess[i] - growth), count)
+            by_deviation[i] += scaled(z[i] * (z[i] * (excess[i] + 1.0) - (growth + 1.0)), count * deviation)
+
+
+def search(vol: float) -> dict[str, Search]:
+    return {
+        "jump_intensity": Search(0.0, 100.0, scale=0.2),
+        "jump_mean": Search(-1.0, 1.0, scale=0.3 * vol),
+        "jump_vol": Search(0.01 * vol, 1.0, scale=0.1 * vol),
+    }

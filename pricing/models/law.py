@@ -1,0 +1,59 @@
+"""What the transform engines ask of a model: the law of X = log(S_T / F_T), with E[exp X] = 1."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.numerics.arrays import Complexes, Floats, Mask
+
+
+class Horizon(NamedTuple):
+    """All that a model learns of the market."""
+
+    time: float
+    carry: float  # log(F/S) per year; only a model stated under the real-world measure needs it
+
+
+class Law(ABC):
+    """The law of X at one horizon, given by its cumulant function K(z) = log E[exp(zX)].
+
+    K must be continued analytically to the whole upper half plane, since contours bend out of the strip.
+    """
+
+    @abstractmethod
+    def cumulant(self, z: Complexes) -> Complexes: ...
+
+    def envelope(self, z: Complexes) -> Complexes:
+        """K with any ripple in its real part raised to the crests, so that a trough is not taken for decay."""
+        return self.cumulant(z)
+
+    @abstractmethod
+    def has_moments(self, powers: Floats) -> Mask:
+        """Where E[exp(pX)] is finite: the moment strip."""
+
+    @abstractmethod
+    def by_parameters(self, z: Complexes) -> Complexes:
+        """Derivatives of K, one row for each of the model's `values()`."""
+
+    @abstractmethod
+    def by_time(self, z: Complexes) -> Complexes:
+        """The derivative of K by the time to expiry, from below, at a fixed carry."""
+
+    def by_carry(self, z: Complexes) -> Complexes:
+        return np.zeros_like(z)
+
+    @property
+    def normal_variance(self) -> float | None:
+        """The variance of X if it is normal, which opens the closed forms."""
+        return None
+
+    @property
+    def details(self) -> Mapping[str, float]:
+        """Figures that explain a price."""
+        return {}
+
+    def black_variance(self) -> float:
+        """The variance of the normal law with the same E[exp(X/2)]: a width that exists for every law."""
+        return max(-8.0 * float(self.cumulant(np.array([0.5 + 0j]))[0].real), 0.0)

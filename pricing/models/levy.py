@@ -1,0 +1,68 @@
+"""Models with independent, stationary increments. Each gives its exponent and its strip; the rest follows."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from pricing.models.base import Model
+from pricing.models.law import Horizon, Law
+from pricing.numerics.arrays import Complexes, Floats, Mask
+
+RELATIVE_STEP = 1e-5  # near the cube root of the machine epsilon, the best for a central difference
+
+AnyModel = TypeVar("AnyModel", bound=Model)
+
+
+class LevyModel(Model):
+    @abstractmethod
+    def exponent(self, z: Complexes) -> Complexes:
+        """log E[exp(z·L)] for one year's increment L, with any drift, for Im z ≥ 0."""
+
+    @abstractmethod
+    def strip(self) -> tuple[float, float]:
+        """The open interval of powers p for which E[exp(p·L)] is finite."""
+
+    def martingale_exponent(self, z: Complexes) -> Complexes:
+        """The exponent with the drift that matches the forward."""
+        values = self.exponent(np.append(z, 1.0))
+        return values[:-1] - values[-1].real * z
+
+    def steps(self) -> dict[str, float]:
+        """The step in each parameter for a central difference."""
+        return {name: RELATIVE_STEP * max(abs(getattr(self, name)), 1e-2) for name in self.parameter_names}
+
+    def law(self, horizon: Horizon) -> Law:
+        return LevyLaw(self, horizon.time)
+
+
+@dataclass(frozen=True)
+class LevyLaw(Law):
+    model: LevyModel
+    time: float
+
+    def cumulant(self, z: Complexes) -> Complexes:
+        return self.time * self.model.martingale_exponent(z)
+
+    def has_moments(self, powers: Floats) -> Mask:
+        lower, upper = self.model.strip()
+        return (lower < powers) & (powers < upper)
+
+    def by_parameters(self, z: Complexes) -> Complexes:
+        return self.time * central_differences(self.model, self.model.steps(), lambda m: m.martingale_exponent(z))
+
+    def by_time(self, z: Complexes) -> Complexes:
+        return self.model.martingale_exponent(z)
+
+
+def central_differences(
+    model: AnyModel, steps: dict[str, float], function: Callable[[AnyModel], Complexes]
+) -> Complexes:
+    """Differentiates a formula, not a price: no quadrature error is divided by the step."""
+
+    def at(name: str, shift: float) -> Complexes:
+        return function(model.model_copy(update={name: getattr(model, name) + shift}))
+
+    return np.array([(at(name, step) - at(name, -step)) / (2 * step) for name, step in steps.items()])

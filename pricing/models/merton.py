@@ -1,0 +1,65 @@
+"""Merton (1976): a lognormal rate with lognormal jumps."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from pricing.models import jumps
+from pricing.models.jumps import JUMP_NAMES, JumpIntensity, JumpMean
+from pricing.models.law import Horizon, Law
+from pricing.models.levy import LevyLaw, LevyModel
+from pricing.models.search import Guess, Search, SmileShape
+from pricing.numerics.arrays import Complexes
+from pricing.schema import MAX_VOL, Vol
+
+
+class Merton(LevyModel):
+    """Merton's jump-diffusion: constant volatility and lognormal jumps."""
+
+    type: Literal["merton"] = "merton"
+    vol: Vol = Field(description="Volatility between jumps, per year", examples=[0.07])
+    jump_intensity: JumpIntensity = jumps.described("jump_intensity")
+    jump_mean: JumpMean = jumps.described("jump_mean")
+    jump_vol: Vol = jumps.described("jump_vol")
+
+    parameter_names = ("vol", *JUMP_NAMES)
+
+    def exponent(self, z: Complexes, crests: bool = False) -> Complexes:
+        table = np.array([[self.jump_intensity], [self.jump_mean], [self.jump_vol]])
+        return 0.5 * self.vol**2 * z * (z - 1) + jumps.cumulant(z, table, np.ones(1), crests)
+
+    def martingale_exponent(self, z: Complexes) -> Complexes:
+        return self.exponent(z)
+
+    def strip(self) -> tuple[float, float]:
+        return -math.inf, math.inf
+
+    def law(self, horizon: Horizon) -> Law:
+        return _MertonLaw(self, horizon.time)
+
+    @classmethod
+    def guesses(cls, shape: SmileShape) -> list[Guess]:
+        variance, skew, kurtosis = shape.levy_moments()
+
+        def with_jumps_carrying(share: float) -> Guess:
+            intensity = 3 * share**2 / kurtosis
+            size = math.sqrt(share * variance / intensity)
+            mean = float(np.clip(skew * math.sqrt(variance) / (3 * share), -size, size))
+            vol = math.sqrt((1 - share) * variance)
+            return {"vol": vol, "jump_intensity": intensity, "jump_mean": mean, "jump_vol": size}
+
+        return [with_jumps_carrying(0.6), with_jumps_carrying(0.25)]
+
+    @classmethod
+    def search(cls, shape: SmileShape) -> dict[str, Search]:
+        vol = math.sqrt(shape.variance)
+        return {"vol": Search(0.05 * vol, MAX_VOL, scale=0.1 * vol), **jumps.search(vol)}
+
+
+class _MertonLaw(LevyLaw):
+    model: Merton
+
+    def envelope(self, z: Complexes) -> Complexes:
+        return self.time * self.model.exponent(z, crests=True)

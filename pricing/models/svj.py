@@ -1,0 +1,66 @@
+"""Stochastic volatility with jumps: Bates (1996), with Eloranta's (2008) piecewise-constant parameters."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from pricing.models import jumps
+from pricing.models.heston import ByPeriod, HestonLaw, StochasticVariance
+from pricing.models.jumps import JUMP_NAMES, JumpIntensity, JumpMean
+from pricing.models.law import Horizon, Law
+from pricing.models.search import Guess, Search, SmileShape
+from pricing.numerics.arrays import Complexes
+from pricing.schema import Vol
+
+
+class Svj(StochasticVariance):
+    """Heston's stochastic volatility with Merton's jumps, with piecewise-constant parameters."""
+
+    type: Literal["svj"] = "svj"
+    jump_intensity: ByPeriod[JumpIntensity] = jumps.described("jump_intensity")
+    jump_mean: ByPeriod[JumpMean] = jumps.described("jump_mean")
+    jump_vol: ByPeriod[Vol] = jumps.described("jump_vol")
+
+    parameter_names = (*StochasticVariance.parameter_names, *JUMP_NAMES)
+    piecewise_names = parameter_names[1:]
+    default_piecewise = (*StochasticVariance.default_piecewise, "jump_intensity")
+
+    def law(self, horizon: Horizon) -> Law:
+        return _SvjLaw(self.v0, self.periods(horizon.time))
+
+    @classmethod
+    def guesses(cls, shape: SmileShape) -> list[Guess]:
+        # Jumps carry a fifth of the variance, and lean the way of the shortest smile.
+        share, intensity = 0.2, 1.0
+        size = math.sqrt(share * shape.variance / intensity)
+        lean = float(np.clip(shape.skews[0], -0.7, 0.7))
+        jump = {"jump_intensity": intensity, "jump_mean": lean * size, "jump_vol": math.sqrt(1 - lean**2) * size}
+        return [{**cls._guess(shape, kappa=1.5, share=1 - share), **jump}]
+
+    @classmethod
+    def search(cls, shape: SmileShape) -> dict[str, Search]:
+        free = jumps.search(math.sqrt(shape.variance))
+        held = {name: search._replace(pull=1e-4, stiffness=3e-4) for name, search in free.items()}
+        return {**super().search(shape), **held}
+
+
+class _SvjLaw(HestonLaw):
+    def _jumps(self, z: Complexes, crests: bool) -> Complexes:
+        return jumps.cumulant(z, self.periods.table[4:], self.periods.spans, crests)
+
+    def cumulant(self, z: Complexes) -> Complexes:
+        return super().cumulant(z) + self._jumps(z, crests=False)
+
+    def envelope(self, z: Complexes) -> Complexes:
+        return super().cumulant(z) + self._jumps(z, crests=True)
+
+    def by_parameters(self, z: Complexes) -> Complexes:
+        gradient, periods = super().by_parameters(z), self.periods
+        jumps.add_gradient(z, periods.table[4:], periods.spans, periods.rows[4:], gradient)
+        return gradient
+
+    def by_time(self, z: Complexes) -> Complexes:
+        last_period_only = np.zeros_like(self.periods.spans)
+        last_period_only[-1] = 1.0
+        return super().by_time(z) + jumps.cumulant(z, self.periods.table[4:], last_period_only, False)

@@ -1,0 +1,109 @@
+"""Black's formula per unit of forward, and its inverse.
+
+Throughout, k = log(K/F), the deviation is σ√T, and the value is that of the option out of the money:
+the call for k ≥ 0, the put below. It is undiscounted.
+"""
+
+import math
+
+import numpy as np
+
+from pricing.numerics.arrays import Floats
+from pricing.numerics.compile import inline, kernel
+
+ROOT_TWO_PI = math.sqrt(2 * math.pi)
+
+
+@inline
+def normal_cdf(x: float) -> float:
+    return 0.5 * math.erfc(-x * math.sqrt(0.5))
+
+
+@inline
+def _call(k: float, deviation: float) -> float:
+    upper = -k / deviation + 0.5 * deviation
+    return max(normal_cdf(upper) - math.exp(k) * normal_cdf(upper - deviation), 0.0)
+
+
+@inline
+def _vega(k: float, deviation: float) -> float:
+    upper = -k / deviation + 0.5 * deviation
+    return math.exp(-0.5 * upper * upper) / ROOT_TWO_PI
+
+
+@inline
+def _value(k: float, deviation: float) -> float:
+    if deviation <= 0.0:
+        return 0.0
+    # A put is a call on the inverse rate.
+    return _call(k, deviation) if k >= 0.0 else math.exp(k) * _call(-k, deviation)
+
+
+@kernel
+def values(log_strikes: Floats, deviations: Floats) -> Floats:
+    out = np.empty(len(log_strikes))
+    for i, k in enumerate(log_strikes):
+        out[i] = _value(k, deviations[i])
+    return out
+
+
+@kernel
+def vegas(log_strikes: Floats, deviations: Floats) -> Floats:
+    """Derivatives of the value by the deviation."""
+    out = np.empty(len(log_strikes))
+    for i, k in enumerate(log_strikes):
+        out[i] = _vega(k, deviations[i])
+    return out
+
+
+@kernel
+def strike_derivatives(log_strikes: Floats, deviation: float, order: int) -> Floats:
+    """Row n holds the nth derivative of the value by k, for n up to `order`, which is at most 3."""
+    out = np.zeros((order + 1, len(log_strikes)))
+    if deviation <= 0.0:
+        return out
+    for i, k in enumerate(log_strikes):
+        out[0, i] = _value(k, deviation)
+        if order >= 1:
+            side, lower = (1.0 if k >= 0.0 else -1.0), -k / deviation - 0.5 * deviation
+            out[1, i] = -side * math.exp(k) * normal_cdf(side * lower)
+            peak = _vega(k, deviation) / deviation
+            if order >= 2:
+                out[2, i] = out[1, i] + peak
+            if order >= 3:
+                out[3, i] = out[2, i] + peak * (lower / deviation + 1.0)
+    return out
+
+
+@inline
+def _implied_deviation(k: float, value: float) -> float:
+    distance, target = abs(k), value if k >= 0.0 else value * math.exp(-k)
+    if not 0.0 < target < 1.0:
+        return math.nan
+    # The log of the value is concave in the deviation, so Newton's method cannot overshoot from these
+    # lower bounds. Halley's correction is taken only where it is mild.
+    symmetric = math.log(target) - 0.5 * distance
+    deviation = max(distance / math.sqrt(-2.0 * symmetric), ROOT_TWO_PI * math.exp(symmetric))
+    for _ in range(100):
+        call = _call(distance, deviation)
+        if call < 1e-300:
+            deviation *= 1.01
+            continue
+        slope = _vega(distance, deviation) / call
+        newton = math.log(target / call) / slope
+        bend = 0.5 * newton * (distance * distance / deviation**3 - 0.25 * deviation - slope)
+        step = newton / (1.0 + bend) if abs(bend) < 0.5 else newton
+        deviation += step
+        if abs(step) <= 1e-6 * deviation:  # The convergence is cubic: what remains is rounding.
+            return deviation
+    return math.nan
+
+
+@kernel
+def implied_deviations(log_strikes: Floats, otm_values: Floats, errors: Floats) -> Floats:
+    """NaN where a value is within its error of zero or of its upper bound."""
+    out = np.empty(len(log_strikes))
+    for i, k in enumerate(log_strikes):
+        known = errors[i] < otm_values[i] < math.exp(min(k, 0.0)) - errors[i]
+        out[i] = _implied_deviation(k, otm_values[i]) if known else math.nan
+    return out

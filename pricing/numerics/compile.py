@@ -1,0 +1,43 @@
+"""The ways in which a function is compiled.
+
+Kernels are serial and release the GIL, so any number of threads may call them. Only those fast-math
+flags are on that keep NaN and infinity meaningful.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _compiler(**options: Any) -> Callable[[Function], Function]:
+    def compile_lazily(function: Function) -> Function:
+        return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+    return compile_lazily
+
+
+# Called from Python, on arrays.
+kernel = _compiler(cache=True, nogil=True, fastmath={"contract"})
+# The same, with leave to reorder additions: a sum cannot be vectorised without it.
+summing_kernel = _compiler(cache=True, nogil=True, fastmath={"contract", "reassoc", "nsz"})
+# Called from kernels, on scalars, and inlined so that the calling loop can be vectorised.
+inline = _compiler(forceinline=True, fastmath={"contract"})
+
+
+def _horner(_typing: Any, coefficients: Any, x: Any) -> tuple[Any, Callable[..., Any]]:
+    def write_out(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        total = builder.extract_value(arguments[0], 0)
+        for i in range(1, len(coefficients)):
+            product = builder.fmul(total, arguments[1], flags=("contract",))
+            total = builder.fadd(product, builder.extract_value(arguments[0], i), flags=("contract",))
+        return total
+
+    return numba.float64(coefficients, numba.float64), write_out
+
+
+# Horner's rule, highest power first, as straight-line code: an inner loop would stop the outer one being vectorised.
+polynomial: Callable[[tuple[float, ...], float], float] = intrinsic(_horner)

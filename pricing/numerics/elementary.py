@@ -1,0 +1,133 @@
+"""Elementary functions that the compiler can vectorise, good to a few units in the last place.
+
+A call into the C library stops a loop from being vectorised. These are a range reduction and a Taylor
+polynomial, with selections in place of branches. They are for use inside kernels only.
+"""
+
+import math
+
+import numpy as np
+
+from pricing.numerics.compile import inline, polynomial
+
+# Each constant in two parts, the first with trailing zeros, so that a multiple of it is exact (Cody and Waite).
+_LN2_HIGH = float(np.float32(math.log(2)))
+_LN2_LOW = (math.log(2) - _LN2_HIGH) + 2.3190468138462996e-17
+_HALF_PI_HIGH = float(np.float32(math.pi / 2))
+_HALF_PI_LOW = (math.pi / 2 - _HALF_PI_HIGH) + 6.123233995736766e-17
+
+# Highest power first.
+_EXPM1 = tuple(1 / math.factorial(n) for n in range(13, 0, -1))
+_SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(7, -1, -1))
+_COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(8, -1, -1))
+_ARTANH = tuple(1 / (2 * n + 1) for n in range(10, -1, -1))
+_ARCTAN = tuple((-1) ** n / (2 * n + 1) for n in range(19, -1, -1))
+
+_MANTISSA_BITS = 52
+_EXPONENT_BIAS = 1023
+_ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+
+
+@inline
+def _split_exp(x: float) -> tuple[float, float]:
+    """(s, p) with exp(x) = s·(1 + p), where s is a power of two."""
+    clamped = -708.0 if x < -708.0 else (709.0 if x > 709.0 else x)
+    twos = np.floor(clamped * (1 / math.log(2)) + 0.5)
+    rest = (clamped - twos * _LN2_HIGH) - twos * _LN2_LOW
+    scale = np.int64((np.int64(np.int32(twos)) + _EXPONENT_BIAS) << _MANTISSA_BITS).view(np.float64)
+    return (0.0 if x < -708.0 else float(scale)), rest * polynomial(_EXPM1, rest)
+
+
+@inline
+def exp(x: float) -> float:
+    """Saturates near the largest float in place of overflowing."""
+    scale, excess = _split_exp(x)
+    return scale + scale * excess
+
+
+@inline
+def expm1(x: float) -> float:
+    scale, excess = _split_exp(x)
+    return (scale - 1.0) + scale * excess
+
+
+@inline
+def log(x: float) -> float:
+    """For a positive normal number."""
+    bits = np.float64(x).view(np.int64)
+    twos = (bits - _ROOT_HALF_BITS) >> _MANTISSA_BITS
+    mantissa = float(np.int64(bits - (twos << _MANTISSA_BITS)).view(np.float64))
+    ratio = (mantissa - 1.0) / (mantissa + 1.0)
+    return float(np.int32(twos)) * math.log(2) + 2.0 * ratio * polynomial(_ARTANH, ratio * ratio)
+
+
+@inline
+def sincos(x: float) -> tuple[float, float]:
+    quarters = np.floor(x * (2 / math.pi) + 0.5)
+    rest = (x - quarters * _HALF_PI_HIGH) - quarters * _HALF_PI_LOW
+    # Past 1e16 the phase is lost anyway; the answer must still be bounded.
+    rest = -0.8 if rest < -0.8 else (0.8 if rest > 0.8 else rest)
+    square = rest * rest
+    sine, cosine = rest * polynomial(_SINE, square), polynomial(_COSINE, square)
+    quadrant = quarters - 4.0 * np.floor(0.25 * quarters)
+    odd = (quadrant == 1.0) | (quadrant == 3.0)
+    first, second = (cosine if odd else sine), (sine if odd else cosine)
+    return (-first if quadrant >= 2.0 else first), (-second if abs(quadrant - 1.5) < 1.0 else second)
+
+
+@inline
+def atan2(y: float, x: float) -> float:
+    steep = abs(y) > abs(x)
+    small, large = (abs(x) if steep else abs(y)), (abs(y) if steep else abs(x))
+    past_eighth = small > (math.sqrt(2) - 1) * large
+    ratio = (small - large if past_eighth else small) / (small + large if past_eighth else large)
+    angle = ratio * polynomial(_ARCTAN, ratio * ratio) + (math.pi / 4 if past_eighth else 0.0)
+    angle = math.pi / 2 - angle if steep else angle
+    return math.copysign(math.pi - angle if x < 0.0 else angle, y)
+
+
+@inline
+def squared_modulus(z: complex) -> float:
+    return z.real * z.real + z.imag * z.imag
+
+
+@inline
+def scaled(z: complex, factor: float) -> complex:
+    return complex(z.real * factor, z.imag * factor)
+
+
+@inline
+def reciprocal(z: complex) -> complex:
+    return scaled(z.conjugate(), 1.0 / squared_modulus(z))
+
+
+@inline
+def complex_exp(z: complex) -> complex:
+    sine, cosine = sincos(z.imag)
+    return scaled(complex(cosine, sine), exp(z.real))
+
+
+@inline
+def complex_expm1(z: complex) -> complex:
+    sine, cosine = sincos(0.5 * z.imag)
+    scale, excess = _split_exp(z.real)
+    twice = 2.0 * (scale + scale * excess) * sine
+    return complex((scale - 1.0) + scale * excess - twice * sine, twice * cosine)
+
+
+@inline
+def complex_log1p(z: complex) -> complex:
+    near = squared_modulus(z) < 0.25
+    excess = z.real * (2.0 + z.real) + z.imag * z.imag
+    square = 1.0 + excess if near else squared_modulus(complex(1.0 + z.real, z.imag))
+    lost = (excess - (square - 1.0)) / square if near else 0.0
+    return complex(0.5 * (log(square) + lost), atan2(z.imag, 1.0 + z.real))
+
+
+@inline
+def complex_sqrt(z: complex) -> complex:
+    """The root with a non-negative real part, of a number that is not zero."""
+    large = math.sqrt(0.5 * (math.sqrt(squared_modulus(z)) + abs(z.real)))
+    small = 0.5 * abs(z.imag) / large
+    right = z.real >= 0.0
+    return complex(large if right else small, math.copysign(small if right else large, z.imag))
