@@ -1,1 +1,33 @@
-"""The pricing core."""
+"""The pricing core, usable as a library. The names below are its public interface; all else may change."""
+
+from pricing.calibration.calibrate import Calibration, calibrate
+from pricing.calibration.settings import FitSettings
+from pricing.engines.choice import Engine
+from pricing.errors import PricingError
+from pricing.market.conventions import Conventions
+from pricing.market.inputs import Market
+from pricing.market.quotes import OptionQuote, Quote
+from pricing.reading import instrument_from, model_from
+from pricing.valuation.grid import price_grid
+from pricing.valuation.price import price, price_batch
+from pricing.valuation.results import BatchValuation, Grid, Valuation
+
+__all__ = [
+    "BatchValuation",
+    "Calibration",
+    "Conventions",
+    "Engine",
+    "FitSettings",
+    "Grid",
+    "Market",
+    "OptionQuote",
+    "PricingError",
+    "Quote",
+    "Valuation",
+    "calibrate",
+    "instrument_from",
+    "model_from",
+    "price",
+    "price_batch",
+    "price_grid",
+]

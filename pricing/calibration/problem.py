@@ -1,0 +1,120 @@
+"""A fit as a bounded least-squares problem, with its analytic Jacobian."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from pricing.calibration.points import LEAST_VALUE, ModelSmile, Points
+from pricing.calibration.settings import FitSettings
+from pricing.calibration.space import Space
+from pricing.errors import PricingError
+from pricing.models.base import Model
+from pricing.numerics.arrays import Floats
+
+# The absolute loss is rounded off within this of zero, in vol, and sharpened in turn: its kink stalls a search.
+_KINKS = (1e-3, 1e-4, 1e-5)
+_MOST_EVALUATIONS = 400
+_EXACT = 1e-11  # a vol error that is rounding
+
+
+class Solution(NamedTuple):
+    position: Floats
+    cost: float
+    converged: bool
+    evaluations: int
+
+
+class Problem:
+    """Errors of every objective are scaled to the size of vol errors, so that penalties weigh the same under each."""
+
+    def __init__(self, space: Space, points: Points, settings: FitSettings, previous: Model | None) -> None:
+        self.space, self.points, self._settings = space, points, settings
+        self._penalties, self._centres = space.penalties(previous)
+        vegas = points.price_vegas(points.vols)
+        by_vol = {"vol": np.ones(1), "price": vegas, "log_price": vegas / points.prices}[settings.objective]
+        self._weights = points.weights() / np.sqrt(np.mean(by_vol**2))
+        self._kink = _KINKS[-1] if settings.loss == "absolute" else None
+        self._latest: tuple[bytes, ModelSmile | None] = (b"?", None)
+
+    def smile(self, position: Floats) -> ModelSmile | None:
+        """None where the position defines no model."""
+        if self._latest[0] != (key := position.tobytes()):
+            try:
+                smile = ModelSmile.of(self.space.model(position), self.points)
+                self._latest = key, smile if np.isfinite(smile.vols).all() else None
+            except PricingError:
+                self._latest = key, None
+        return self._latest[1]
+
+    def errors(self, smile: ModelSmile) -> Floats:
+        if self._settings.objective == "vol":
+            return self._weights * (smile.vols - self.points.vols)
+        if self._settings.objective == "price":
+            return self._weights * (smile.prices - self.points.prices)
+        return self._weights * np.log(self._floored_prices(smile) / self.points.prices)
+
+    def residuals(self, position: Floats) -> Floats:
+        smile = self.smile(position)
+        errors = np.full(len(self._weights), np.inf) if smile is None else self.errors(smile)
+        if self._kink and smile is not None:
+            errors = errors * self._softening(errors)
+        return np.concatenate((errors, self._penalties @ position - self._centres))
+
+    def jacobian(self, position: Floats) -> Floats:
+        smile = self.smile(position)
+        assert smile is not None
+        factors = self._weights
+        if self._settings.objective == "vol":
+            factors = factors / np.maximum(self.points.price_vegas(smile.vols), 1e-300)
+        elif self._settings.objective == "log_price":
+            factors = factors / self._floored_prices(smile)
+        if self._kink:
+            errors = self.errors(smile)
+            factors = factors * _KINKS[0] / (self._softening(errors) * np.hypot(errors, self._kink))
+        tangents = self.space.tangents(position)
+        return np.vstack((smile.price_gradient(len(tangents)) * factors[:, None] @ tangents, self._penalties))
+
+    def solve(self, start: Floats, is_near: bool = False) -> Solution:
+        if self._kink is None:
+            return self._minimise(start)
+        evaluations = 0
+        for self._kink in _KINKS[-1:] if is_near else _KINKS:
+            solution = self._minimise(start)
+            start, evaluations = solution.position, evaluations + solution.evaluations
+        return solution._replace(evaluations=evaluations)
+
+    def _floored_prices(self, smile: ModelSmile) -> Floats:
+        return self.points.prices_of(np.maximum(smile.values, LEAST_VALUE))
+
+    def _softening(self, errors: Floats) -> Floats:
+        """The factor that makes half a squared error grow as |error|: at the widest kink, small errors keep theirs."""
+        assert self._kink is not None
+        return np.sqrt(2 * _KINKS[0] / (np.hypot(errors, self._kink) + self._kink))
+
+    def _minimise(self, start: Floats) -> Solution:
+        if not len(start):
+            return Solution(start, 0.5 * float(np.sum(self.residuals(start) ** 2)), True, 1)
+        # The solver sizes its first step by the distance from the origin, so the start is made the origin.
+        space = self.space
+        origin = np.clip(start, space.lower + 1e-10, space.upper - 1e-10) - 1 / np.sqrt(len(start))
+        refusals = [False]
+
+        def residuals(offset: Floats) -> Floats:
+            found = self.residuals(origin + offset)
+            refusals.append(not np.isfinite(found[0]))
+            return found / _EXACT**0.5
+
+        result = least_squares(
+            residuals,
+            np.full(len(start), 1 / np.sqrt(len(start))),
+            lambda offset: self.jacobian(origin + offset) / _EXACT**0.5,
+            bounds=(space.lower - origin, space.upper - origin),
+            ftol=1e-7,
+            xtol=1e-9,
+            gtol=1e-5,
+            max_nfev=_MOST_EVALUATIONS,
+        )
+        # Steps that shrink against the edge of the model's domain stop the search short of any minimum.
+        converged = result.status > 0 and not any(refusals[-4:])
+        return Solution(origin + result.x, result.cost * _EXACT, converged, result.nfev)

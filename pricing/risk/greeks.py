@@ -1,0 +1,61 @@
+"""The Greeks as they are reported, and their sums."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from pricing.market.resolved import Terms
+from pricing.models.base import ByParameter, Model
+from pricing.numerics.arrays import Floats
+
+
+@dataclass
+class Greeks:
+    """Plain derivatives of `price`, per 1.00 and per year. One that does not exist is null."""
+
+    delta: Annotated[float | None, Field(description="By spot, with the model held fixed")]
+    gamma: float | None
+    delta_forward: Annotated[float | None, Field(description="delta over the foreign discount factor")]
+    delta_premium_adjusted: Annotated[float | None, Field(description="delta less price over spot")]
+    theta: Annotated[float | None, Field(description="As time passes, with spot, rates and model fixed")]
+    rho_domestic: Annotated[float | None, Field(description="By a parallel shift of the continuous zero rates")]
+    rho_foreign: float | None
+    vega: Annotated[float | None, Field(description="By volatility; a vanilla's is taken at its implied vol")]
+    vanna: float | None
+    volga: float | None
+    parameters: Annotated[ByParameter, Field(description="By model parameter; a list for a piecewise one")]
+
+
+# A row of sensitivities holds these, and then one entry for each of the model's `values()`. NaN is "does not exist".
+DELTA, GAMMA, DELTA_FORWARD, DELTA_ADJUSTED, THETA, RHO_DOMESTIC, RHO_FOREIGN, VEGA, VANNA, VOLGA, PARAMETERS = range(
+    11
+)
+
+
+def empty_rows(count: int, model_size: int) -> Floats:
+    return np.full((count, PARAMETERS + model_size), np.nan)
+
+
+def fill_delta_styles(rows: Floats, prices: Floats, spot: float, terms: Terms) -> None:
+    rows[:, DELTA_FORWARD] = rows[:, DELTA] / terms.foreign_discount
+    rows[:, DELTA_ADJUSTED] = rows[:, DELTA] - prices / spot
+
+
+def report(row: Floats, model: Model) -> Greeks:
+    plain = [value + 0.0 if math.isfinite(value) else None for value in row[:PARAMETERS].tolist()]
+    return Greeks(*plain, model.named(row[PARAMETERS:]))  # type: ignore[call-arg,arg-type]
+
+
+def total(rows: Sequence[Floats], weights: Sequence[float]) -> tuple[Floats, list[str]]:
+    """The weighted sum over the rows in which each Greek exists, and a warning where that is only some of them."""
+    table = np.array(rows)
+    missing = ~np.isfinite(table)
+    summed = np.array(weights) @ np.where(missing, 0.0, table)
+    summed[missing.all(axis=0)] = np.nan
+    partial = (missing.any(axis=0) & ~missing.all(axis=0)).tolist()
+    names = [name for name, is_partial in zip(Greeks.__annotations__, partial, strict=False) if is_partial]
+    return summed, [f"The sum of {', '.join(names)} leaves out the trades that have none."] if names else []

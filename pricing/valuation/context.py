@@ -1,0 +1,79 @@
+"""A market, a model and conventions, taken together for the length of one request."""
+
+import math
+from datetime import date
+
+from pricing.engines.choice import best_wings
+from pricing.errors import PricingError, inside
+from pricing.instruments.strikes import delta_of
+from pricing.market.conventions import Conventions, UsedConventions
+from pricing.market.deltas import DeltaRule
+from pricing.market.inputs import Market
+from pricing.market.resolved import ResolvedMarket, Terms
+from pricing.models.base import Model
+from pricing.models.law import Horizon, Law
+from pricing.numerics.arrays import Floats
+
+_SUSPECT_VOL = 1.0
+_FARTHEST_LOG_STRIKE = 60.0
+
+
+class Context:
+    """Resolves instruments, and remembers each expiry and strike so that the rows of a batch share the work."""
+
+    def __init__(self, market: Market | ResolvedMarket, model: Model, conventions: Conventions | None) -> None:
+        with inside("market"):
+            self.market = market if isinstance(market, ResolvedMarket) else ResolvedMarket(market)
+        self.model = model
+        self._conventions = conventions or Conventions()
+        self._terms: dict[tuple[float | str, date | None], Terms] = {}
+        self._laws: dict[Terms, Law] = {}
+        self._strikes: dict[tuple[str, float | None, Terms], float] = {}
+
+    def terms(self, expiry: float | str, delivery_date: date | None = None) -> Terms:
+        if (terms := self._terms.get(key := (expiry, delivery_date))) is None:
+            terms = self._terms[key] = self.market.terms(expiry, delivery_date)
+        return terms
+
+    def law(self, terms: Terms) -> Law:
+        if (law := self._laws.get(terms)) is None:
+            law = self._laws[terms] = self.model.law(Horizon(terms.time, terms.carry))
+        return law
+
+    def conventions(self, terms: Terms) -> UsedConventions:
+        return self._conventions.at(self.market.pair, terms.timing.within_a_year)
+
+    def warnings(self, terms: Terms) -> list[str]:
+        """Those that hold for anything priced at this expiry."""
+        found = [*self.market.warnings, *terms.timing.warnings]
+        if terms.time and (vol := math.sqrt(self.law(terms).black_variance() / terms.time)) > _SUSPECT_VOL:
+            found.append(f"The model has a volatility of about {vol:.0%} a year to this expiry: check its units.")
+        return found
+
+    def strike(self, given: float | str, sign: float | None, terms: Terms) -> float:
+        if not isinstance(given, str):
+            return given
+        if (strike := self._strikes.get(key := (given, sign, terms))) is None:
+            with inside("strike"):
+                log_strike = self._log_strike(given, sign, terms)
+                if abs(log_strike) > _FARTHEST_LOG_STRIKE:
+                    raise PricingError("", f"the model's variance is so large that {given} is no usable strike")
+            strike = self._strikes[key] = terms.forward * math.exp(log_strike)
+        return strike
+
+    def _log_strike(self, given: str, sign: float | None, terms: Terms) -> float:
+        if given == "ATMF":
+            return 0.0
+        law, rule = self.law(terms), DeltaRule(self.conventions(terms), terms.foreign_discount)
+        width, is_flat = math.sqrt(law.black_variance()), law.normal_variance is not None
+
+        def smile(log_strikes: Floats) -> Floats:
+            return best_wings(law, log_strikes).implied_deviations()
+
+        if (delta := delta_of(given)) is None:
+            return rule.atm(width) if is_flat or width < 1e-7 else rule.atm_on(smile, width)
+        if sign is None:
+            raise PricingError("", "a delta names the strike of a call or a put; give a number, ATM or ATMF")
+        if width < 1e-7:
+            raise PricingError("", "a delta names no strike when no variance is left before expiry; give a number")
+        return rule.log_strike(sign, delta, width) if is_flat else rule.log_strike_on(sign, delta, smile, width)

@@ -1,0 +1,82 @@
+"""A whole expiry at once: prices, smile and density by strike."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from pricing.engines.choice import Engine, able_engines, choose
+from pricing.engines.european import Book
+from pricing.engines.grid_cache import GridCache
+from pricing.errors import PricingError
+from pricing.instruments.claims import European, Piece
+from pricing.market.conventions import Conventions
+from pricing.market.deltas import DeltaRule
+from pricing.market.expiry import read_expiry
+from pricing.market.inputs import Market
+from pricing.market.resolved import ResolvedMarket
+from pricing.models.base import Model
+from pricing.numerics.arrays import Floats
+from pricing.valuation.context import Context
+from pricing.valuation.results import Grid
+from pricing.valuation.transforms import PROMISED, find_wings, inaccuracy
+
+_DEFAULT_STRIKES = np.linspace(-4.0, 4.0, 81)  # in deviations from the forward
+_WIDEST_DEVIATION = 5.0
+
+
+def price_grid(
+    market: Market | ResolvedMarket,
+    model: Model,
+    expiry: float | str | date,
+    strikes: Sequence[float] | None = None,
+    *,
+    conventions: Conventions | None = None,
+    engine: Engine | None = None,
+    cache: GridCache | None = None,
+) -> Grid:
+    """Calls and puts at the given strikes, or at 81 that span four deviations each way. The default engine is `fft`."""
+    context = Context(market, model, conventions)
+    terms = context.terms(read_expiry(expiry))
+    law = context.law(terms)
+    if strikes is None:
+        if not (width := math.sqrt(law.black_variance())):
+            raise PricingError("strikes", "no variance is left before this expiry to space strikes by; give them")
+        strikes = (terms.forward * np.exp(min(width, _WIDEST_DEVIATION) * _DEFAULT_STRIKES)).tolist()
+    calls, puts = ([European(terms, each, (Piece(each, sign, 1.0),)) for each in strikes] for sign in (1.0, -1.0))
+    name = choose(engine or Engine(type="fft"), able_engines(calls[0], law))
+
+    book = Book(calls)
+    wings, used, details, warnings = find_wings(context, terms, book.log_strikes, name, 2, cache)
+    call_values, put_values = book.values(wings), Book(puts).values(wings)
+    error = terms.discount * float(max(call_values.error.max(), put_values.error.max()))
+    if error > PROMISED[name] * context.market.spot:
+        warnings.append(inaccuracy(error, name))
+    deviations = np.where(terms.time > 0, wings.implied_deviations(), np.nan)
+    deviations[deviations == 0] = np.nan
+    rule = DeltaRule(context.conventions(terms), terms.foreign_discount)
+    return Grid(
+        strikes=list(strikes),
+        calls=(terms.discount * call_values.value).tolist(),
+        puts=(terms.discount * put_values.value).tolist(),
+        implied_vols=_optional(deviations / (terms.time**0.5 or 1.0)),
+        deltas=(terms.foreign_discount * np.clip(book.by_forward(wings).value, 0.0, 1.0)).tolist(),
+        quoted_deltas=_optional(rule.delta(1.0, book.log_strikes, deviations)),
+        density=np.maximum(book.by_forward_twice(wings).value * (terms.forward / book.strikes) ** 2, 0.0).tolist(),
+        error_estimate=error,
+        engine=used,
+        cache="hit" if details.pop("cache", None) == "hit" else "miss",
+        forward=terms.forward,
+        time=terms.time,
+        valuation_date=context.market.valuation_date,
+        expiry_date=terms.timing.expiry_date,
+        delivery_date=terms.timing.delivery_date,
+        conventions=rule.conventions,
+        details=details,
+        warnings=[*context.warnings(terms), *warnings],
+    )
+
+
+def _optional(values: Floats) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]

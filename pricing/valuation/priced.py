@@ -1,0 +1,18 @@
+"""A claim's value as an engine leaves it, before it is turned into money."""
+
+from dataclasses import dataclass
+
+from pricing.engines.choice import EngineName
+from pricing.numerics.arrays import Floats
+from pricing.valuation.results import Details
+
+
+@dataclass(slots=True)
+class Priced:
+    price: float
+    error: float
+    engine: EngineName
+    implied_vol: float | None
+    sensitivities: Floats | None  # laid out as in `risk.greeks`
+    details: Details
+    warnings: list[str]

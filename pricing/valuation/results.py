@@ -1,0 +1,90 @@
+"""What a valuation gives back."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from pricing.engines.choice import EngineName
+from pricing.errors import PricingError
+from pricing.market.conventions import UsedConventions
+from pricing.risk.greeks import Greeks
+
+Details = dict[str, float | int | str]
+
+
+@dataclass
+class Premium:
+    """The price in each of the market's styles. One that does not apply is null."""
+
+    amount: Annotated[float, Field(description="price × notional")]
+    currency: Annotated[str | None, Field(description="The domestic one")]
+    market_amount: Annotated[float, Field(description="The amount in the pair's usual premium currency")]
+    market_currency: str | None
+    domestic_pips: float | None
+    foreign_pips: float | None
+    percent_domestic: float | None
+    percent_foreign: float | None
+    percent_payout: float | None
+
+
+@dataclass
+class Valuation:
+    price: Annotated[float, Field(description="Domestic currency per unit of notional, payable on the spot date")]
+    error_estimate: Annotated[float, Field(description="A bound that the true error stays under")]
+    engine: EngineName
+    premium: Premium
+    strike: float | None
+    forward: float | None
+    time: Annotated[float | None, Field(description="Years to expiry")]
+    valuation_date: date | None
+    expiry_date: date | None
+    delivery_date: date | None
+    implied_vol: Annotated[float | None, Field(description="A vanilla's; null if its time value is under its error")]
+    greeks: Greeks | None
+    conventions: UsedConventions | None
+    details: Details
+    warnings: list[str]
+    parameter_set: Annotated[str | None, Field(description="The id of the stored set that was used")] = None
+
+
+@dataclass
+class Total:
+    """The sum over a batch's trades in one currency, with their signed notionals."""
+
+    currency: str | None
+    amount: float
+    greeks: Greeks | None
+
+
+@dataclass
+class BatchValuation:
+    results: list[Valuation | PricingError]
+    total: list[Total]
+    warnings: list[str]
+
+
+@dataclass
+class Grid:
+    """Vanillas of one expiry, strike by strike."""
+
+    strikes: list[float]
+    calls: list[float]
+    puts: list[float]
+    implied_vols: list[float | None]
+    deltas: Annotated[list[float], Field(description="Each call's, by spot, with the model held fixed")]
+    quoted_deltas: Annotated[list[float | None], Field(description="Each call's, at its implied vol, by convention")]
+    density: Annotated[list[float], Field(description="Risk-neutral, of the rate at expiry, per unit of strike")]
+    error_estimate: Annotated[float, Field(description="A bound on the error of every call and put")]
+    engine: EngineName
+    cache: Literal["hit", "miss"]
+    forward: float
+    time: float
+    valuation_date: date | None
+    expiry_date: date | None
+    delivery_date: date | None
+    conventions: UsedConventions
+    details: Details
+    warnings: list[str]
+    parameter_set: str | None = None
