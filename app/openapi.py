@@ -1,0 +1,13 @@
+"""Prints the OpenAPI document; `make openapi` keeps it in `openapi/`."""
+
+import json
+
+from app.main import create_app
+
+
+def document() -> str:
+    return json.dumps(create_app().openapi(), indent=1) + "\n"
+
+
+if __name__ == "__main__":
+    print(document(), end="")

@@ -1,0 +1,38 @@
+"""What the service says of itself."""
+
+from dataclasses import dataclass
+
+from fastapi import HTTPException
+
+from app.library import SOFTWARE_VERSION
+from app.routers.shared import TheDesk, new_router
+from app.schemas.catalogue import Catalogue, catalogue
+from app.schemas.problem import refusals
+
+router = new_router("Service")
+
+
+@dataclass
+class Status:
+    status: str
+    version: str
+
+
+@router.get("/models")
+async def list_models() -> Catalogue:
+    """Each model, with its parameters, their bounds and an example."""
+    return catalogue()
+
+
+@router.get("/health")
+async def health() -> Status:
+    """The process is alive."""
+    return Status("alive", SOFTWARE_VERSION)
+
+
+@router.get("/ready", responses=refusals(503))
+def ready(desk: TheDesk) -> Status:
+    """The kernels are warm, as they are before the port answers at all, and the database is reachable."""
+    if not desk.library.store.ping():
+        raise HTTPException(503, "The database is unreachable. Requests that carry their own model still price.")
+    return Status("ready", SOFTWARE_VERSION)

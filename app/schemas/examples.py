@@ -1,0 +1,42 @@
+"""Requests that run as they stand: /docs shows them, and the service warms its kernels on them."""
+
+from typing import Any
+
+_MARKET = {"pair": "EURUSD", "spot": 1.35, "rate_domestic": 0.04, "rate_foreign": 0.02}
+_VG = {"type": "vg", "sigma": 0.08, "nu": 0.2, "theta": -0.03}
+_SVJ = {
+    "type": "svj",
+    "v0": 0.008,
+    "kappa": 1.5,
+    "breaks": [0.5],
+    "theta": [0.01, 0.012],
+    "xi": 0.3,
+    "rho": -0.3,
+    "jump_intensity": 0.8,
+    "jump_mean": -0.02,
+    "jump_vol": 0.04,
+}
+_CALL = {"type": "vanilla", "option": "call", "strike": "25D", "expiry": "3M", "notional": 1_000_000}
+
+PRICE: dict[str, Any] = {"market": _MARKET, "model": _VG, "instrument": _CALL, "greeks": True}
+BATCH: dict[str, Any] = {
+    "market": _MARKET,
+    "model": _SVJ,
+    "instruments": [
+        _CALL,
+        {"type": "vanilla", "option": "put", "strike": 1.3, "expiry": "1Y", "notional": -2_000_000},
+        {"type": "forward", "strike": "ATMF", "expiry": "6M", "notional": -750_000},
+    ],
+    "greeks": True,
+}
+GRID: dict[str, Any] = {"market": _MARKET, "model": _SVJ, "expiry": "6M", "strikes": [1.25, 1.3, 1.35, 1.4, 1.45]}
+CALIBRATE: dict[str, Any] = {
+    "model": "svj",
+    "name": "example",
+    "market": _MARKET,
+    "quotes": [
+        {"expiry": "1M", "atm": 0.081, "rr25": -0.004, "bf25": 0.002, "rr10": -0.007, "bf10": 0.0065},
+        {"expiry": "6M", "atm": 0.085, "rr25": -0.007, "bf25": 0.003, "rr10": -0.013, "bf10": 0.0098},
+    ],
+}
+STORE: dict[str, Any] = {"name": "example", "market": _MARKET, "model": _VG}

@@ -1,0 +1,16 @@
+"""Compiles or loads every kernel before the first request, which would otherwise wait for them."""
+
+import pricing
+from app.desk import today
+from app.schemas import examples
+from pricing.models import MODELS
+
+
+def warm_up() -> None:
+    market = pricing.Market(**examples.BATCH["market"], valuation_date=today())
+    instruments = [pricing.instrument_from(fields) for fields in examples.BATCH["instruments"]]
+    for kind in MODELS.values():
+        model = kind(**kind.example_fields())
+        pricing.price_batch(market, model, instruments, greeks=True)
+        pricing.price_grid(market, model, "1Y")
+    pricing.calibrate("svj", market, quotes=[pricing.Quote(**fields) for fields in examples.CALIBRATE["quotes"]])

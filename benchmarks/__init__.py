@@ -1,0 +1,1 @@
+"""Speed, measured beside QuantLib in the same run."""
