@@ -56,6 +56,6 @@ def total(rows: Sequence[Floats], weights: Sequence[float]) -> tuple[Floats, lis
     missing = ~np.isfinite(table)
     summed = np.array(weights) @ np.where(missing, 0.0, table)
     summed[missing.all(axis=0)] = np.nan
-    partial = (missing.any(axis=0) & ~missing.all(axis=0)).tolist()
-    names = [name for name, is_partial in zip(Greeks.__annotations__, partial, strict=False) if is_partial]
+    partial = np.flatnonzero(missing.any(axis=0) & ~missing.all(axis=0))
+    names = [name for at, name in enumerate(Greeks.__annotations__) if at in partial]
     return summed, [f"The sum of {', '.join(names)} leaves out the trades that have none."] if names else []
