@@ -1,17 +1,20 @@
 """What every declared input shares: immutability, strict numbers, and words read in any letter case."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any, get_args
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Discriminator,
     Field,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
     Strict,
     Tag,
 )
+from pydantic_core import CoreSchema, core_schema
 
 from pricing.errors import PricingError
 
@@ -52,18 +55,34 @@ def any_case_type(union: Any) -> BeforeValidator:
     return BeforeValidator(read)
 
 
-def not_percent(limit: float, kind: str) -> AfterValidator:
-    """Refuses a decimal so large that it must have been typed in percent."""
+@dataclass(frozen=True)
+class _DecimalRange:
+    """Not a `Field(ge=…)`, which would silently replace a tighter bound on the field that uses the type."""
 
-    def check(value: float) -> float:
-        if abs(value) > limit:
+    least: float
+    most: float
+    kind: str
+
+    def _check(self, value: float) -> float:
+        if value < 0 <= self.least:
+            raise ValueError("must not be negative")
+        if abs(value) > self.most:
             raise ValueError(
-                f"{value:g} is beyond {limit:g}, so it was probably typed in percent: "
-                f"{kind} are decimals, and {value:g}% is {value / 100:g}"
+                f"{value:g} is beyond {self.most:g}, so it was probably typed in percent: "
+                f"{self.kind} are decimals, and {value:g}% is {value / 100:g}"
             )
         return value
 
-    return AfterValidator(check)
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_after_validator_function(self._check, handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        return {"minimum": self.least, "maximum": self.most, **handler(schema)}
+
+
+def not_percent(limit: float, kind: str, *, signed: bool = True) -> _DecimalRange:
+    """Refuses a decimal so large that it must have been typed in percent."""
+    return _DecimalRange(-limit if signed else 0.0, limit, kind)
 
 
 # A union with these tags validates only the branch of the value's own shape, so a fault gives one error.
@@ -73,8 +92,6 @@ One, Many = Tag("<one>"), Tag("<list>")
 Number = Annotated[float, Strict()]
 Whole = Annotated[int, Strict()]
 Flag = Annotated[bool, Strict()]
-Level = Annotated[Number, Field(gt=0, le=MAX_LEVEL), Field(ge=MIN_LEVEL)]
-Vol = Annotated[Number, Field(ge=0, json_schema_extra={"maximum": MAX_VOL}), not_percent(MAX_VOL, "volatilities")]
-Rate = Annotated[
-    Number, Field(json_schema_extra={"minimum": -MAX_RATE, "maximum": MAX_RATE}), not_percent(MAX_RATE, "rates")
-]
+Level = Annotated[Number, Field(ge=MIN_LEVEL, le=MAX_LEVEL)]
+Vol = Annotated[Number, not_percent(MAX_VOL, "volatilities", signed=False)]
+Rate = Annotated[Number, not_percent(MAX_RATE, "rates")]
