@@ -74,7 +74,7 @@ class Desk:
     def calibrate(self, request: CalibrateRequest) -> StoredSet:
         market, inputs, start = _dated(request.market), plain(request), None
         if request.settings and request.settings.start_from is not None:
-            opened = self.library.open(request.settings.start_from)
+            opened = self.library.open(request.settings.start_from, "settings.start_from")
             # A name moves on to later versions, this fit among them; the id says what was used.
             start, inputs["settings"]["start_from"] = opened.model, opened.id
         fitted = pricing.calibrate(
@@ -108,7 +108,7 @@ class Desk:
             return _Basis(_dated(request.market), request.model, options, None, [])
         if request.model is not None:
             raise PricingError("model", "a parameter_set stands for the model: give one or the other")
-        stored, changes = self.library.open(request.parameter_set), request.market or Market()
+        stored, changes = self.library.open(request.parameter_set, "parameter_set"), request.market or Market()
         options["conventions"] = stored.conventions.updated(request.conventions or Conventions())
         warnings = []
         if changes.valuation_date is None and (day := stored.market.valuation_date) and day < today():

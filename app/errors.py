@@ -9,6 +9,7 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
 from app.schemas.problem import FieldFault, Problem
 from app.store import BadCursorError, StoreUnavailableError, UnknownSetError
@@ -18,6 +19,7 @@ from pricing.reading import faults
 
 PROBLEM_TYPE = "application/problem+json"
 _MOST_FAULTS, _MOST_IN_DETAIL = 50, 3
+_MOST_READ = 1_000  # Refusals are worded on the event loop.
 _IN_A_QUOTE = re.compile(r"(quotes|options)\.(\d+)\b")
 
 logger = logging.getLogger(__name__)
@@ -35,8 +37,7 @@ def problem(status: int, detail: str, errors: Sequence[FieldFault] = ()) -> Prob
 def invalid(found: Sequence[PricingError], body: Any = None) -> Problem:
     errors = [FieldFault(_printable(f.field), _printable(_with_expiry(f, body))) for f in found[:_MOST_FAULTS]]
     detail = "; ".join(f"{error.field or 'the body'}: {error.message}" for error in errors[:_MOST_IN_DETAIL])
-    more = len(found) - _MOST_IN_DETAIL
-    return problem(422, detail + (f"; and {more} more" if more > 0 else ""), errors)
+    return problem(422, detail + ("; and more" if len(found) > _MOST_IN_DETAIL else ""), errors)
 
 
 def _with_expiry(fault: PricingError, body: Any) -> str:
@@ -58,23 +59,38 @@ async def _refuse(request: Request, error: Exception) -> Response:
     match error:
         case RequestValidationError():
             parts = {"body": body, "query": dict(request.query_params), "path": request.path_params}
-            source = parts.get(error.errors()[0]["loc"][0])
-            return _answer(invalid(faults([{**e, "loc": e["loc"][1:]} for e in error.errors()], source), body))
+            found = error.errors()[:_MOST_READ]
+            source = parts.get(found[0]["loc"][0])
+            return _answer(invalid(faults([{**each, "loc": each["loc"][1:]} for each in found], source), body))
         case PricingError():
             return _answer(invalid([error], body))
         case BadCursorError():
             return _answer(invalid([PricingError("cursor", str(error))]))
         case UnknownSetError():
-            return _answer(problem(404, str(error)))
+            return _answer(problem(404, str(error), [FieldFault(error.field, str(error))] if error.field else []))
         case StoreUnavailableError():
             logger.warning("The database is unavailable: %s", error.reason)
             return _answer(problem(503, str(error)), {"Retry-After": "5"})
+        case ClientDisconnect():
+            return _answer(problem(400, "The connection closed before the body was complete."))
+        case HTTPException(status_code=404 | 405):
+            return _no_such_route(request, error)
         case HTTPException():
             return _answer(problem(error.status_code, error.detail), error.headers)
     return _answer(problem(500, "The service failed on this request; the fault is in its log."))
 
 
+def _no_such_route(request: Request, error: HTTPException) -> Response:
+    path = request.scope["path"]
+    if error.status_code == 404:
+        return _answer(problem(404, f"There is no route {path[:100]}; /docs lists them."))
+    # Starlette's own Allow header knows only the first route at a path.
+    documented = ", ".join(sorted(request.app.openapi()["paths"].get(path, ()))).upper()
+    allowed = documented or (error.headers or {}).get("Allow", "GET")
+    return _answer(problem(405, f"{path[:100]} takes {allowed}, not {request.method}."), {"Allow": allowed})
+
+
 def install(app: FastAPI) -> None:
     known = (RequestValidationError, PricingError, BadCursorError, UnknownSetError, StoreUnavailableError)
-    for kind in (*known, HTTPException, Exception):
+    for kind in (*known, ClientDisconnect, HTTPException, Exception):
         app.add_exception_handler(kind, _refuse)

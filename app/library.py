@@ -8,7 +8,7 @@ from typing import Any
 import orjson
 from cachetools import LRUCache
 
-from app.store import NewSet, ParameterStore, StoredSet
+from app.store import NewSet, ParameterStore, StoredSet, UnknownSetError
 from app.wire import to_json
 from pricing import Conventions, Market, model_from
 from pricing.calibration.report import Fit
@@ -31,9 +31,12 @@ class Library:
         self._opened: LRUCache[str, OpenSet] = LRUCache(maxsize=256)
         self._lock = threading.Lock()
 
-    def open(self, reference: str) -> OpenSet:
+    def open(self, reference: str, field: str) -> OpenSet:
         """A set never changes, so it is read once. What a name points to does change, so that is asked every time."""
-        set_id = self.store.resolve(reference)
+        try:
+            set_id = self.store.resolve(reference)
+        except UnknownSetError:
+            raise UnknownSetError(reference, field) from None
         with self._lock:
             opened = self._opened.get(set_id)
         if opened is None:

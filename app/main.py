@@ -2,14 +2,14 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing
-from functools import partial
-from typing import Any
+from functools import cache, partial
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from app import errors
 from app.cache import open_cache
+from app.description import describe
 from app.desk import Desk
 from app.library import SOFTWARE_VERSION, Library
 from app.routers import parameter_sets, prices, service
@@ -29,10 +29,10 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         chosen = settings or Settings.from_environment()
-        with closing(ParameterStore(chosen.database_url)) as store, closing(open_cache(chosen.redis_url)) as cache:
+        with closing(ParameterStore(chosen.database_url)) as store, closing(open_cache(chosen.redis_url)) as grids:
             store.migrate()
             warm_up()
-            app.state.desk = Desk(Library(store), cache)
+            app.state.desk = Desk(Library(store), grids)
             yield
 
     app: FastAPI = FastAPIOffline(
@@ -47,16 +47,5 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     for router in (prices.router, parameter_sets.router, service.router):
         app.include_router(router)
     errors.install(app)
-    app.openapi = partial(_openapi, app)  # type: ignore[method-assign]
+    app.openapi = cache(partial(describe, app))  # type: ignore[method-assign]
     return app
-
-
-def _openapi(app: FastAPI) -> dict[str, Any]:
-    """FastAPI's own document, with refusals under their true media type."""
-    document = FastAPI.openapi(app)
-    for path in document["paths"].values():
-        for operation in path.values():
-            for status, response in operation["responses"].items():
-                if int(status) >= 400 and "application/json" in response["content"]:
-                    response["content"] = {errors.PROBLEM_TYPE: response["content"]["application/json"]}
-    return document

@@ -1,11 +1,14 @@
 """Compiles or loads every kernel before the first request, which would otherwise wait for them."""
 
+from functools import cache
+
 import pricing
 from app.desk import today
 from app.schemas import examples
 from pricing.models import MODELS
 
 
+@cache  # Once is enough for a process.
 def warm_up() -> None:
     market = pricing.Market(**examples.BATCH["market"], valuation_date=today())
     instruments = [pricing.instrument_from(fields) for fields in examples.BATCH["instruments"]]

@@ -1,6 +1,6 @@
 """Calibration, and the parameter sets that it stores."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Path, Query, Response
 
@@ -19,19 +19,24 @@ from app.store import StoredSet
 from app.wire import JsonResponse
 
 router = new_router("Parameter sets")
+_LOCATION = {"description": "The path of the stored set", "schema": {"type": "string"}}
+_STORING: dict[int | str, dict[str, Any]] = {
+    201: {"description": "Stored", "headers": {"Location": _LOCATION}},
+    **refusals(400, 413, 422, 503),
+}
 
 
 def _created(stored: StoredSet) -> Response:
     return JsonResponse(described(stored), 201, {"Location": f"/parameter-sets/{stored.id}"})
 
 
-@router.post("/calibrate", status_code=201, response_model=ParameterSet, responses=refusals(400, 404, 422, 503))
+@router.post("/calibrate", status_code=201, response_model=ParameterSet, responses=_STORING | refusals(404))
 def calibrate(request: CalibrateRequest, desk: TheDesk) -> Response:
     """Fits a model to quotes or options, and stores the result."""
     return _created(desk.calibrate(request))
 
 
-@router.post("/parameter-sets", status_code=201, response_model=ParameterSet, responses=refusals(400, 422, 503))
+@router.post("/parameter-sets", status_code=201, response_model=ParameterSet, responses=_STORING)
 def store_parameter_set(request: StoreRequest, desk: TheDesk) -> Response:
     """Stores a market and a model as given."""
     return _created(desk.store(request))

@@ -9,7 +9,7 @@ from app.wire import JsonResponse
 from pricing import Grid, Valuation
 
 router = new_router("Prices")
-_REFUSALS = refusals(400, 404, 422, 503)
+_REFUSALS = refusals(400, 404, 413, 422, 503)
 
 
 @router.post("/price", response_model=Valuation, responses=_REFUSALS)

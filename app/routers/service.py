@@ -19,7 +19,7 @@ class Status:
 
 
 @router.get("/models")
-async def list_models() -> Catalogue:
+def list_models() -> Catalogue:
     """Each model, with its parameters, their bounds and an example."""
     return catalogue()
 

@@ -1,8 +1,9 @@
 """What /models says, drawn from the models' own declarations."""
 
 import inspect
-import math
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 from pricing.models import MODELS
 from pricing.models.base import Model
@@ -13,7 +14,10 @@ class ParameterEntry:
     name: str
     description: str
     minimum: float | None
+    minimum_excluded: bool
     maximum: float | None
+    maximum_excluded: bool
+    default: float | None
     piecewise: bool
     piecewise_by_default: bool
 
@@ -31,19 +35,35 @@ class Catalogue:
     models: list[ModelEntry]
 
 
-def _parameter(kind: type[Model], name: str) -> ParameterEntry:
-    description, *bounds, _ = kind.declared(name)
-    lower, upper = (round(bound, 15) if math.fabs(bound) < 1e300 else None for bound in bounds)
-    return ParameterEntry(name, description, lower, upper, name in kind.piecewise_names, name in kind.default_piecewise)
+def _parameters(kind: type[Model]) -> list[ParameterEntry]:
+    entries = []
+    for name, field in kind.model_json_schema()["properties"].items():
+        number: dict[str, Any] = field.get("oneOf", [field])[0]
+        if number.get("type") == "number":
+            entries.append(
+                ParameterEntry(
+                    name,
+                    field["description"],
+                    minimum=number.get("exclusiveMinimum", number.get("minimum")),
+                    minimum_excluded="exclusiveMinimum" in number,
+                    maximum=number.get("exclusiveMaximum", number.get("maximum")),
+                    maximum_excluded="exclusiveMaximum" in number,
+                    default=field.get("default"),
+                    piecewise=name in kind.piecewise_names,
+                    piecewise_by_default=name in kind.default_piecewise,
+                )
+            )
+    return entries
 
 
+@cache
 def catalogue() -> Catalogue:
     return Catalogue(
         [
             ModelEntry(
                 name,
                 inspect.getdoc(kind) or "",
-                [_parameter(kind, parameter) for parameter in kind.parameter_names],
+                _parameters(kind),
                 {"type": name, **kind.example_fields()},
             )
             for name, kind in MODELS.items()

@@ -26,6 +26,7 @@ class Problem:
 _MEANINGS = {
     400: "The body is not JSON",
     404: "No such parameter set",
+    413: "The body is too large",
     422: "Invalid input, or over a limit",
     503: "The database is down",
 }

@@ -4,10 +4,13 @@ _LONGEST_QUOTE = 120
 
 
 class UnknownSetError(LookupError):
-    def __init__(self, reference: str) -> None:
+    """`field` is where the request gave the reference, if that was in its body."""
+
+    def __init__(self, reference: str, field: str | None = None) -> None:
         shown = reference if len(reference) <= _LONGEST_QUOTE else reference[:_LONGEST_QUOTE] + "..."
         super().__init__(f"There is no parameter set {shown!r}.")
         self.reference = reference
+        self.field = field
 
 
 class BadCursorError(ValueError):

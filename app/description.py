@@ -1,0 +1,38 @@
+"""The OpenAPI document: FastAPI's own, corrected where it would mislead a generated client."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from fastapi import FastAPI
+
+from app.errors import PROBLEM_TYPE
+
+_BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
+
+
+def describe(app: FastAPI) -> dict[str, Any]:
+    document = FastAPI.openapi(app)
+    for path in document["paths"].values():
+        for operation in path.values():
+            for status, response in operation["responses"].items():
+                if int(status) >= 400 and "application/json" in response["content"]:
+                    response["content"] = {PROBLEM_TYPE: response["content"]["application/json"]}
+    schemas = document["components"]["schemas"]
+    for node in list(objects_in(schemas)):
+        # Pydantic leaves a bound under its own name when it follows a validator.
+        for name in _BOUNDS.keys() & node.keys():
+            node[_BOUNDS[name]] = node.pop(name)
+        # A class has a default for its `type`, but a request cannot choose the class without it.
+        for reference in node.get("discriminator", {}).get("mapping", {}).values():
+            member = schemas[reference.rpartition("/")[2]]
+            member["required"] = list(dict.fromkeys(["type", *member.get("required", ())]))
+            member["properties"]["type"].pop("default", None)
+    return document
+
+
+def objects_in(value: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(value, dict):
+        yield value
+    if isinstance(value, dict | list):
+        for entry in value.values() if isinstance(value, dict) else value:
+            yield from objects_in(entry)
