@@ -5,19 +5,20 @@ from collections.abc import Callable
 import numpy as np
 
 from pricing.calibration.points import ModelSmile, Points
-from pricing.calibration.problem import Problem, Solution
+from pricing.calibration.problem import Problem
 from pricing.calibration.report import Strangle
 from pricing.calibration.surface import Surface
 from pricing.models.base import Model
 from pricing.numerics.arrays import Floats
+from pricing.numerics.least_squares import Minimum
 
 _MOST_ROUNDS = 30
-_SETTLED = 2e-7  # in vol
+_SETTLED = 1e-6  # in vol
 
 
 def settle_butterflies(
-    surface: Surface, problem: Problem, solution: Solution, problem_of: Callable[[Points], Problem]
-) -> tuple[Problem, Solution, Floats]:
+    surface: Surface, problem: Problem, solution: Minimum, problem_of: Callable[[Points], Problem]
+) -> tuple[Problem, Minimum, Floats]:
     """Alternates between moving the smile butterflies to reprice the strangles and refitting to the wings they give."""
     butterflies, evaluations = surface.quoted_butterflies(), solution.evaluations
     pace, last_gap = 1.0, np.inf

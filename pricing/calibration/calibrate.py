@@ -10,7 +10,7 @@ from pricing.calibration.arbitrage import arbitrage_warnings
 from pricing.calibration.broker import settle_butterflies, strangle_report
 from pricing.calibration.options import option_points
 from pricing.calibration.points import ModelSmile, Points
-from pricing.calibration.problem import Problem, Solution
+from pricing.calibration.problem import Problem
 from pricing.calibration.report import Fit, fit_report
 from pricing.calibration.settings import FitSettings
 from pricing.calibration.space import Space
@@ -23,6 +23,7 @@ from pricing.market.resolved import ResolvedMarket
 from pricing.models import model_class
 from pricing.models.base import Model
 from pricing.numerics.arrays import Floats
+from pricing.numerics.least_squares import Minimum
 
 _POOR_FIT = 0.01  # the largest vol error that passes without a warning
 _SUSPECT_VOL = 1.0
@@ -91,7 +92,7 @@ def _check_start(kind: type[Model], settings: FitSettings, start_from: Model | N
         )
 
 
-def _best_solution(problem: Problem, guesses: list[Model]) -> Solution:
+def _best_solution(problem: Problem, guesses: list[Model]) -> Minimum:
     solutions = [problem.solve(_legal_start(problem, problem.space.position(guess))) for guess in guesses]
     best = min(solutions, key=lambda solution: solution.cost)
     return best._replace(evaluations=sum(solution.evaluations for solution in solutions))
@@ -100,10 +101,9 @@ def _best_solution(problem: Problem, guesses: list[Model]) -> Solution:
 def _legal_start(problem: Problem, guess: Floats) -> Floats:
     """Fixed values and bounds can leave a guess with no finite forward: take the nearest one-value change that has."""
     space = problem.space
-    guess = np.clip(guess, space.lower + 1e-10, space.upper - 1e-10)
     if problem.smile(guess) is not None:
         return guess
-    inner = space.lower[:, None] + 1e-10 + np.outer(space.upper - space.lower - 2e-10, _SWEEP)
+    inner = space.lower[:, None] + np.outer(space.upper - space.lower, _SWEEP)
     for flat in np.argsort(np.abs(inner - guess[:, None]), axis=None)[:400]:
         moved = guess.copy()
         moved[flat // len(_SWEEP)] = inner.flat[flat]
@@ -117,7 +117,7 @@ def _legal_start(problem: Problem, guess: Floats) -> Floats:
     raise PricingError("settings", f"no starting model was found within fixed and bounds: {cause}")
 
 
-def _doubts(problem: Problem, solution: Solution, smile: ModelSmile) -> list[str]:
+def _doubts(problem: Problem, solution: Minimum, smile: ModelSmile) -> list[str]:
     points, found = problem.points, problem.space.on_bounds(solution.position)
     if not solution.converged:
         found.append("The search stopped before it converged; the parameters are the best that it found.")

@@ -1,9 +1,6 @@
 """A fit as a bounded least-squares problem, with its analytic Jacobian."""
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy.optimize import least_squares
 
 from pricing.calibration.points import LEAST_VALUE, ModelSmile, Points
 from pricing.calibration.settings import FitSettings
@@ -11,18 +8,11 @@ from pricing.calibration.space import Space
 from pricing.errors import PricingError
 from pricing.models.base import Model
 from pricing.numerics.arrays import Floats
+from pricing.numerics.least_squares import Minimum, minimise
 
 # The absolute loss is rounded off within this of zero, in vol, and sharpened in turn: its kink stalls a search.
 _KINKS = (1e-3, 1e-4, 1e-5)
-_MOST_EVALUATIONS = 400
-_EXACT = 1e-11  # a vol error that is rounding
-
-
-class Solution(NamedTuple):
-    position: Floats
-    cost: float
-    converged: bool
-    evaluations: int
+_NOISE = 1e-12  # the rounding in a model's vol
 
 
 class Problem:
@@ -75,7 +65,7 @@ class Problem:
         tangents = self.space.tangents(position)
         return np.vstack((smile.price_gradient(len(tangents)) * factors[:, None] @ tangents, self._penalties))
 
-    def solve(self, start: Floats, is_near: bool = False) -> Solution:
+    def solve(self, start: Floats, is_near: bool = False) -> Minimum:
         if self._kink is None:
             return self._minimise(start)
         evaluations = 0
@@ -92,29 +82,5 @@ class Problem:
         assert self._kink is not None
         return np.sqrt(2 * _KINKS[0] / (np.hypot(errors, self._kink) + self._kink))
 
-    def _minimise(self, start: Floats) -> Solution:
-        if not len(start):
-            return Solution(start, 0.5 * float(np.sum(self.residuals(start) ** 2)), True, 1)
-        # The solver sizes its first step by the distance from the origin, so the start is made the origin.
-        space = self.space
-        origin = np.clip(start, space.lower + 1e-10, space.upper - 1e-10) - 1 / np.sqrt(len(start))
-        refusals = [False]
-
-        def residuals(offset: Floats) -> Floats:
-            found = self.residuals(origin + offset)
-            refusals.append(not np.isfinite(found[0]))
-            return found / _EXACT**0.5
-
-        result = least_squares(
-            residuals,
-            np.full(len(start), 1 / np.sqrt(len(start))),
-            lambda offset: self.jacobian(origin + offset) / _EXACT**0.5,
-            bounds=(space.lower - origin, space.upper - origin),
-            ftol=1e-7,
-            xtol=1e-9,
-            gtol=1e-5,
-            max_nfev=_MOST_EVALUATIONS,
-        )
-        # Steps that shrink against the edge of the model's domain stop the search short of any minimum.
-        converged = result.status > 0 and not any(refusals[-4:])
-        return Solution(origin + result.x, result.cost * _EXACT, converged, result.nfev)
+    def _minimise(self, start: Floats) -> Minimum:
+        return minimise(self.residuals, self.jacobian, start, self.space.lower, self.space.upper, noise=_NOISE)

@@ -68,14 +68,14 @@ class Space:
     def penalties(self, previous: Model | None) -> tuple[Floats, Floats]:
         """(A, b), such that A·position − b are errors to be kept small beside the fit's own, in vol."""
         identity, strength = np.eye(len(self.free)), self._settings.smoothing**0.5
-        periods = np.array([self.names.count(name) for name in self.names])
-        pulls = strength * self._pulls / np.sqrt(periods)
-        continues = np.array([a == b for a, b in zip(self.names, self.names[1:], strict=False)], dtype=bool)
-        changes = (np.diff(identity, axis=0) * strength * self._stiffness[1:, None])[continues]
-        rows, centres = (
-            [identity * pulls[:, None], changes],
-            [pulls * self.position(self._template), changes[:, :0].sum(1)],
-        )
+        pulls = strength * self._pulls / np.sqrt([self.names.count(name) for name in self.names])
+        rows, centres = [identity * pulls[:, None]], [pulls * self.position(self._template)]
+        # The squared slope in log time, integrated: near expiries are tied more tightly than distant ones.
+        nearness = np.sqrt(np.log(2) / np.clip(np.diff(np.log(self._times)), 0.05, None))
+        for name in dict.fromkeys(name for name in self.names if name in self._varying):
+            own = np.array(self.names) == name
+            rows.append(np.diff(identity[own], axis=0) * (strength * self._stiffness[own][0] * nearness)[:, None])
+            centres.append(np.zeros(len(nearness)))
         if previous is not None:
             pull = _STABILITY_UNIT * self._settings.stability**0.5
             rows.append(identity * pull)
@@ -108,7 +108,7 @@ class Space:
         fields: dict[str, Any] = {}
         for name, value in {**guess, **self._fixed}.items():
             by_period = np.broadcast_to(value, self._times.shape)
-            fields[name] = tuple(by_period.tolist()) if name in self._varying else float(np.median(value))
+            fields[name] = tuple(by_period.tolist()) if name in self._varying else float(np.mean(value))
         if self._varying:
             fields["breaks"] = tuple(self._times[:-1].tolist())
         # Unchecked, since a guess may define no model until it is moved within its bounds.

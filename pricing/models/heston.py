@@ -88,8 +88,8 @@ class StochasticVariance(Model):
             "v0": share * float(variances[0]),
             "kappa": kappa,
             "theta": share * np.clip(forward, 0.5 * variances, 2 * variances),
-            "xi": float(np.median(xi)),
-            "rho": float(np.clip(np.median(rho), -0.7, 0.7)),
+            "xi": float(np.exp(np.log(xi).mean())),
+            "rho": float(np.clip(rho.mean(), -0.7, 0.7)),
         }
 
     @classmethod
@@ -97,10 +97,10 @@ class StochasticVariance(Model):
         variance, vol = shape.variance, shape.variance**0.5
         return {
             "v0": Search(1e-3 * variance, MAX_VOL**2, scale=0.1 * variance),
-            "kappa": Search(0.01, 50.0, scale=0.1, pull=1e-4),
-            "theta": Search(1e-3 * variance, MAX_VOL**2, scale=0.5 * variance, pull=3e-5, stiffness=1e-4),
-            "xi": Search(0.0, 20.0, scale=vol, pull=3e-5, stiffness=3e-4),
-            "rho": Search(-0.99, 0.99, scale=0.5, pull=3e-5, stiffness=3e-4),
+            "kappa": Search(0.01, 50.0, scale=0.1, pull=1.2e-3),
+            "theta": Search(1e-3 * variance, MAX_VOL**2, scale=0.5 * variance, pull=2e-4, stiffness=4e-4),
+            "xi": Search(0.0, 20.0, scale=vol, pull=2e-4, stiffness=1.2e-3),
+            "rho": Search(-0.99, 0.99, scale=0.5, pull=2e-4, stiffness=1.2e-3),
         }
 
 

@@ -19,7 +19,7 @@ class SmileShape:
 
     @property
     def variance(self) -> float:
-        return float(np.median(self.variances))
+        return float(np.exp(np.log(self.variances).mean()))
 
     def levy_moments(self) -> tuple[float, float, float]:
         """The variance, skew and excess kurtosis over one year of a process with independent increments.

@@ -10,7 +10,7 @@ from pricing.models.heston import ByPeriod, HestonLaw, StochasticVariance
 from pricing.models.jumps import JUMP_NAMES, JumpIntensity, JumpMean
 from pricing.models.law import Horizon, Law
 from pricing.models.search import Guess, Search, SmileShape
-from pricing.numerics.arrays import Complexes
+from pricing.numerics.arrays import Complexes, Floats
 from pricing.schema import Vol
 
 
@@ -41,7 +41,8 @@ class Svj(StochasticVariance):
     @classmethod
     def search(cls, shape: SmileShape) -> dict[str, Search]:
         free = jumps.search(math.sqrt(shape.variance))
-        held = {name: search._replace(pull=1e-4, stiffness=3e-4) for name, search in free.items()}
+        pulls = {"jump_intensity": 3e-4, "jump_mean": 8e-4, "jump_vol": 8e-4}
+        held = {name: search._replace(pull=pulls[name], stiffness=1e-3) for name, search in free.items()}
         return {**super().search(shape), **held}
 
 
@@ -54,6 +55,9 @@ class _SvjLaw(HestonLaw):
 
     def envelope(self, z: Complexes) -> Complexes:
         return super().cumulant(z) + self._jumps(z, crests=True)
+
+    def ripple(self, z: Complexes) -> Floats:
+        return jumps.ripple(z, self.periods.table[4:], self.periods.spans)
 
     def by_parameters(self, z: Complexes) -> Complexes:
         gradient, periods = super().by_parameters(z), self.periods
