@@ -119,14 +119,16 @@ def _box_step(hessian: Floats, gradient: Floats, damping: float, below: Floats, 
         free = np.flatnonzero(~held)
         move = _newton_move(hessian, damping, slope, free)
         fraction, blocking = 1.0, -1
-        for at, i in enumerate(free):
+        for at in range(len(free)):
+            i = int(free[at])
             if math.isnan(move[at]):
                 step[0] = math.nan
                 return step
             room = (above[i] if move[at] > 0 else below[i]) - step[i]
             if move[at] != 0 and room / move[at] < fraction:
-                fraction, blocking = max(room / move[at], 0.0), int(i)
-        for at, i in enumerate(free):
+                fraction, blocking = max(room / move[at], 0.0), i
+        for at in range(len(free)):
+            i = int(free[at])
             step[i] += fraction * move[at]
             if i == blocking:
                 step[i], held[i] = above[i] if move[at] > 0 else below[i], True
