@@ -1,0 +1,93 @@
+"""The manual's requests run, its sample answers are true, and its links lead somewhere."""
+
+import argparse
+import json
+import re
+import shlex
+from itertools import pairwise
+
+import pytest
+
+import pricing
+from pricing.models import MODELS
+from tests.app.service import ROOT, SURFACE, running
+
+PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ADDRESS = "http://127.0.0.1:8000"
+FENCE = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def pages_with(text):
+    pages = [page for page in PAGES if text in page.read_text()]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+def send(client, command):
+    """Reads the few options of curl that the manual uses, so that the tests need no curl."""
+    parser = argparse.ArgumentParser()
+    parser.add_argument("url")
+    parser.add_argument("-d", dest="body")
+    parser.add_argument("-H")
+    parser.add_argument("-s", action="store_true")
+    words = shlex.split(command.replace("\\\n", ""), comments=True)
+    given = parser.parse_args(words[1 : words.index("|") if "|" in words else None])
+    assert given.url.startswith(f"{ADDRESS}/")
+    body = (ROOT / given.body[1:]).read_text() if given.body and given.body.startswith("@") else given.body
+    return client.request("POST" if body else "GET", given.url.removeprefix(ADDRESS), content=body)
+
+
+def assert_abridges(shown, actual):
+    """A sample answer leaves out fields and rounds numbers."""
+    if isinstance(shown, dict):
+        for name, value in shown.items():
+            assert_abridges(value, actual[name])
+    else:
+        assert shown == (pytest.approx(actual, rel=0.01) if isinstance(shown, float) else actual)
+
+
+@pages_with("\ncurl ")
+def test_requests_run_and_answer_as_shown(page, tmp_path):
+    blocks = [*FENCE.findall(page.read_text()), ("", "")]
+    with running(f"sqlite:///{tmp_path}/fxpricer.db") as client:
+        if page.name != "README.md":  # The other pages take up where the README leaves off.
+            client.ask("/calibrate", 201, **SURFACE)
+        for (_, block), (next_language, next_block) in pairwise(blocks):
+            commands = [part for part in re.split(r"^(?=curl )", block, flags=re.MULTILINE) if part.startswith("curl ")]
+            for command in commands:
+                answer = send(client, command)
+                shown = json.loads(next_block) if next_language == "json" and command is commands[-1] else {}
+                assert answer.is_success or answer.status_code == shown.get("status"), answer.text
+                assert_abridges(shown, answer.json())
+
+
+@pages_with("```python")
+def test_python_samples_run(page, capsys):
+    names = {}
+    for language, block in FENCE.findall(page.read_text()):
+        if language == "python":
+            exec(block, names)
+    assert capsys.readouterr().out, "a sample prints what it found"
+
+
+@pages_with("](")
+def test_relative_links_resolve(page):
+    for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", FENCE.sub("", page.read_text())):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        assert target.exists(), link
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], link
+
+
+def test_the_listed_python_names_are_the_public_ones():
+    section = (ROOT / "docs/architecture.md").read_text().partition("## The Python interface")[2].partition("\n## ")[0]
+    first_column = " ".join(re.findall(r"^\| (`.*?) \|", section, re.MULTILINE))
+    assert sorted(re.findall(r"`(\w+)", first_column)) == sorted(pricing.__all__)
+    assert all(hasattr(pricing, name) for name in pricing.__all__)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_model_is_described_with_its_parameters(model):
+    section = (ROOT / "docs/models.md").read_text().partition(f"\n## {model}\n")[2].partition("\n## ")[0]
+    assert [name for name in MODELS[model].parameter_names if f"`{name}`" not in section] == []
