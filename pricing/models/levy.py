@@ -1,5 +1,6 @@
 """Models with independent, stationary increments. Each gives its exponent and its strip; the rest follows."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -34,6 +35,10 @@ class LevyModel(Model):
         """The step in each parameter for a central difference."""
         return {name: RELATIVE_STEP * max(abs(getattr(self, name)), 1e-2) for name in self.parameter_names}
 
+    def gradient(self, z: Complexes) -> Complexes:
+        """Derivatives of the martingale exponent, one row a parameter."""
+        return central_differences(self, self.steps(), lambda moved: moved.martingale_exponent(z))
+
     def law(self, horizon: Horizon) -> Law:
         return LevyLaw(self, horizon.time)
 
@@ -51,7 +56,7 @@ class LevyLaw(Law):
         return (lower < powers) & (powers < upper)
 
     def by_parameters(self, z: Complexes) -> Complexes:
-        return self.time * central_differences(self.model, self.model.steps(), lambda m: m.martingale_exponent(z))
+        return self.time * self.model.gradient(z)
 
     def by_time(self, z: Complexes) -> Complexes:
         return self.model.martingale_exponent(z)
@@ -62,7 +67,11 @@ def central_differences(
 ) -> Complexes:
     """Differentiates a formula, not a price: no quadrature error is divided by the step."""
 
-    def at(name: str, shift: float) -> Complexes:
-        return function(model.model_copy(update={name: getattr(model, name) + shift}))
+    def by(name: str, step: float) -> Complexes:
+        # Near a bound the step is a few units in the last place, and rounding changes it.
+        value = getattr(model, name)
+        step = max(step, math.ulp(value))
+        above, below = (function(model.model_copy(update={name: value + shift})) for shift in (step, -step))
+        return (above - below) / ((value + step) - (value - step))
 
-    return np.array([(at(name, step) - at(name, -step)) / (2 * step) for name, step in steps.items()])
+    return np.array([by(name, step) for name, step in steps.items()])

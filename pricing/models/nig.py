@@ -34,9 +34,20 @@ class NormalInverseGaussian(LevyModel):
 
     def exponent(self, z: Complexes) -> Complexes:
         # δ(√(α² − β²) − √(α² − (β + z)²)), with the difference of roots turned into a sum.
-        below, above = self.alpha + self.beta, self.alpha - self.beta
-        roots = math.sqrt(below * above) + np.sqrt(below + z) * np.sqrt(above - z)
-        return self.delta * z * (2 * self.beta + z) / roots
+        return self.delta * z * (2 * self.beta + z) / (self._real_root(0.0) + self._root(z))
+
+    def martingale_exponent(self, z: Complexes) -> Complexes:
+        # With z(z − 1) factored out, since a drift far larger than the variance would cancel its digits.
+        at_zero, at_one, root, centre = self._real_root(0.0), self._real_root(1.0), self._root(z), 2 * self.beta + 1
+        lean = centre / (at_zero + at_one)
+        return self.delta * z * (z - 1) * (1 + lean * (centre + z) / (at_one + root)) / (at_zero + root)
+
+    def _root(self, z: Complexes) -> Complexes:
+        return np.sqrt(self.alpha + self.beta + z) * np.sqrt(self.alpha - self.beta - z)
+
+    def _real_root(self, power: float) -> float:
+        """Zero past the strip, where a derivative may look."""
+        return math.sqrt(max((self.alpha + self.beta + power) * (self.alpha - self.beta - power), 0.0))
 
     def strip(self) -> tuple[float, float]:
         return -self.alpha - self.beta, self.alpha - self.beta

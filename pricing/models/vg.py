@@ -3,11 +3,12 @@
 import math
 from typing import Literal
 
+import numpy as np
 from pydantic import Field
 from scipy.special import log1p  # NumPy's loses the digits of a small complex argument
 
 from pricing.errors import PricingError
-from pricing.models.levy import RELATIVE_STEP, LevyModel
+from pricing.models.levy import LevyModel
 from pricing.models.search import Guess, Search, SmileShape
 from pricing.numerics.arrays import Complexes
 from pricing.schema import MAX_VOL, Number, Vol
@@ -37,17 +38,25 @@ class VarianceGamma(LevyModel):
         return (larger, product / larger) if self.theta >= 0 else (product / larger, larger)
 
     def exponent(self, z: Complexes) -> Complexes:
-        # One logarithm for each factor keeps both branch cuts on the real axis.
-        up, down = self._mean_jumps()
-        return (log1p(-up * z) + log1p(down * z)) / -self.nu
+        # The argument's two factors turn opposite ways, so it is negative only on the real axis, past the strip.
+        return log1p(-self.nu * self._brownian_exponent(z)) / -self.nu
+
+    def _brownian_exponent(self, z: Complexes) -> Complexes:
+        return z * (self.theta + 0.5 * self.sigma**2 * z)
 
     def strip(self) -> tuple[float, float]:
         up, down = self._mean_jumps()
         return -1 / down, 1 / up
 
-    def steps(self) -> dict[str, float]:
-        sizes = {"sigma": self.sigma, "nu": self.nu, "theta": max(abs(self.theta), self.sigma)}
-        return {name: RELATIVE_STEP * size for name, size in sizes.items()}
+    def gradient(self, z: Complexes) -> Complexes:
+        # In closed form: a difference in a small nu is all rounding.
+        z = np.append(z, 1.0)
+        brownian = self._brownian_exponent(z)
+        load = self.nu * brownian
+        series = brownian**2 * (1 / 2 + load * (2 / 3 + load * (3 / 4 + load * 4 / 5)))
+        by_nu = np.where(np.abs(load) < 1e-3, series, (load / (1 - load) + log1p(-load)) / self.nu**2)
+        rows = np.array([self.sigma * z * z / (1 - load), by_nu, z / (1 - load)])
+        return rows[:, :-1] - rows[:, -1:].real * z[:-1]
 
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:
