@@ -1,8 +1,8 @@
 """Where to integrate: the contour, how far along it, and how finely.
 
-The contour is z(t) = ½ + b·(slope·(cosh t − 1) + i·sinh t), for t ≥ 0. Slope 0 is Lewis's line; any other bends it
-to the side on which exp(−zk) damps the integrand (Boyarchenko and Levendorskiĭ, 2019). All choices come from a
-survey of the cumulant function on a ladder of heights, so no model has to say how it decays.
+The contour is z(t) = origin + b·(slope·(cosh t − 1) + i·sinh t), for t ≥ 0. Slope 0 from ½ is Lewis's line; any other
+slope bends it to the side on which exp(−zk) damps the integrand (Boyarchenko and Levendorskiĭ, 2019). All choices come
+from a survey of the cumulant function on a ladder of heights, so no model has to say how it decays.
 """
 
 import math
@@ -20,14 +20,16 @@ _LOG_HEIGHTS = np.log(np.maximum(HEIGHTS, 0.5))
 _LONGEST_STEP = 0.085
 # A term larger than e⁶ would cost the sum its last digits.
 _LARGEST_LOG_TERM = 6.0
+# The first node's weight, and so its rounding error, grows with the scale.
+_LARGEST_SCALE = 2.0**14
 
 
-def ladder(scale: float, slope: float) -> Complexes:
+def ladder(origin: float, scale: float, slope: float) -> Complexes:
     """The points of a contour at `HEIGHTS`."""
-    return 0.5 + slope * (np.hypot(HEIGHTS, scale) - scale) + 1j * HEIGHTS
+    return origin + slope * (np.hypot(HEIGHTS, scale) - scale) + 1j * HEIGHTS
 
 
-UPRIGHT_LADDER = ladder(1.0, 0.0)
+UPRIGHT_LADDER = ladder(0.5, 1.0, 0.0)
 
 
 @inline
@@ -41,7 +43,7 @@ def scale_of(upright: Complexes, variance: float) -> float:
     scale = 0.5
     for j in range(2, len(HEIGHTS)):
         normal = normal_cumulant(complex(0.5, HEIGHTS[j]), variance).real
-        if normal < -1.5 or abs(upright[j].real - normal) > -0.25 * normal:
+        if normal < -1.5 or abs(upright[j].real - normal) > -0.25 * normal or scale >= _LARGEST_SCALE:
             break
         scale = HEIGHTS[j]
     return scale
@@ -51,6 +53,7 @@ def scale_of(upright: Complexes, variance: float) -> float:
 def survey(
     points: Complexes,
     envelope: Complexes,
+    ripple: Floats,
     variance: float,
     log_strikes: Floats,
     scale: float,
@@ -69,13 +72,13 @@ def survey(
     floor = math.log(0.01 * tolerance)
     reaches, steps = np.full(len(log_strikes), np.inf), np.full(len(log_strikes), _LONGEST_STEP)
     for i, k in enumerate(log_strikes):
-        fastest, before = 0.0, sizes[0] + 0.5 * k
+        fastest, before = 0.0, sizes[0] + (1.0 - points[0].real) * k
         for j in range(1, len(points)):
             size = sizes[j] + (1.0 - points[j].real) * k
             if not size < _LARGEST_LOG_TERM + max(0.5 * k, 0.0) + order * _LOG_HEIGHTS[j]:
                 break
             low, high = HEIGHTS[j - 1], HEIGHTS[j]
-            turning = abs((envelope[j].imag - envelope[j - 1].imag) / (high - low) - k)
+            turning = abs((envelope[j].imag - envelope[j - 1].imag) / (high - low) - k) + ripple[j - 1]
             dead = size < floor
             if dead and before > floor:
                 high = low + (high - low) * (before - floor) / (before - size)
@@ -88,14 +91,20 @@ def survey(
     return np.arcsinh(reaches), steps
 
 
+def unresolved(upright: Complexes, ripple: Floats, step: float) -> float:
+    """A bound, at k = 0, on the part of Lewis's integral whose crests fall between nodes this far apart."""
+    missed = ripple * HEIGHTS * step > math.pi
+    return float((np.exp(upright[missed].real) / HEIGHTS[missed]).max(initial=0.0))
+
+
 @kernel
-def nodes(scale: float, slope: float, step: float, count: int) -> tuple[Complexes, Complexes]:
+def nodes(origin: float, scale: float, slope: float, step: float, count: int) -> tuple[Complexes, Complexes]:
     """The points z, and the trapezoid weights w for which Re Σ w·f(z) is ∫ f(z) dz / (2πi·z(z − 1))."""
     points, weights = np.empty(count, dtype=np.complex128), np.empty(count, dtype=np.complex128)
     for j in range(count):
         rise, fall = expm1(j * step), exp(-j * step)
         sinh, cosh_less_one = 0.5 * rise * (1.0 + fall), 0.5 * rise * rise * fall
-        z = complex(0.5 + scale * slope * cosh_less_one, scale * sinh)
+        z = complex(origin + scale * slope * cosh_less_one, scale * sinh)
         poles = z * (z - 1.0)
         size = scale * step / (math.pi * (poles.real**2 + poles.imag**2))
         points[j], weights[j] = z, complex(size * (1.0 + cosh_less_one), -size * slope * sinh) * poles.conjugate()

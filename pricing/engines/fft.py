@@ -23,6 +23,7 @@ _OVERSAMPLING = 4
 _DAMPINGS = np.geomspace(1e-2, 1e7, 160)
 _FARTHEST = 300.0  # no legal strike lies farther from a legal forward
 _FINEST_LATTICE = 2**50
+_MOST_NODES = 12_000  # A law that needs more is cheaper to price at the strikes asked than to tabulate.
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def _wing_by_quadrature(law: Law, moments: _Moments) -> Floats:
 
     def source(points: Indices) -> tuple[Floats, Floats]:
         # The wing's own side of k = 0, where the two differ in slope.
-        wings = integrate(law, spacing * np.maximum(points, 1e-200), order=2)
+        wings = integrate(law, spacing * np.maximum(points, 1e-200), order=2, most_nodes=_MOST_NODES)
         return wings.values, wings.errors[0]
 
     return tabulate_wing(source, _FINEST_LATTICE, spacing, _AIM)

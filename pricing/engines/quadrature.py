@@ -23,17 +23,25 @@ from pricing.numerics.elementary import complex_exp, exp, scaled, sincos
 
 TOLERANCE = 1e-10  # per unit of forward
 
-# The slope of each contour to try, with the most nodes it may take. Lognormal jumps grow outside a cone of 45°, and
-# inside it too when their mean dwarfs their deviation: hence the gentler slopes.
+# From ½, a call's terms are exp(k/2) times its value, and rounding swamps it. Far calls start nearer 1.
+_FAR_LOG_STRIKE = 10.0
+_FAR_ORIGIN = 63 / 64
+
+# The origin and slope of each contour to try, with the most nodes it may take.
+# Lognormal jumps grow outside a cone of 45°, and inside it too when their mean dwarfs their deviation: hence the
+# gentler slopes.
 _ATTEMPTS = (
-    (0.0, 600),
-    (0.4, 3_000),
-    (-0.4, 3_000),
-    (0.1, 12_000),
-    (-0.1, 12_000),
-    (0.0, 24_000),
-    (0.015, 80_000),
-    (-0.015, 80_000),
+    (0.5, 0.0, 600),
+    (0.5, 0.4, 3_000),
+    (0.5, -0.4, 3_000),
+    (_FAR_ORIGIN, 0.4, 3_000),
+    (_FAR_ORIGIN, 0.1, 12_000),
+    (_FAR_ORIGIN, 0.0, 24_000),
+    (0.5, 0.1, 12_000),
+    (0.5, -0.1, 12_000),
+    (0.5, 0.0, 24_000),
+    (0.5, 0.015, 80_000),
+    (0.5, -0.015, 80_000),
 )
 _LAST_RESORT_NODES = 400_000
 _NEGLIGIBLE_VARIANCE = 1e-30
@@ -64,19 +72,25 @@ class QuadratureWings(ResponsiveWings):
         return out
 
 
-def integrate(law: Law, log_strikes: Floats, order: int = 0, tolerance: float = TOLERANCE) -> ResponsiveWings:
+def integrate(
+    law: Law, log_strikes: Floats, order: int = 0, tolerance: float = TOLERANCE, most_nodes: int = _LAST_RESORT_NODES
+) -> ResponsiveWings:
     """The wings and their derivatives by k up to `order`. Where the tolerance is out of reach, the errors say so."""
     upright = law.envelope(contour.UPRIGHT_LADDER)
     variance = -8 * float(upright[0].real)
     if variance < _NEGLIGIBLE_VARIANCE or not len(log_strikes):
         return black_wings(max(variance, 0.0), log_strikes, order)
     task = _Task(law, log_strikes, variance, order, tolerance, contour.scale_of(upright, variance))
-    for slope, budget in _ATTEMPTS:
-        task.attempt(slope, budget, upright)
+    for origin, slope, budget in _ATTEMPTS:
+        task.attempt(origin, slope, min(budget, most_nodes), upright)
         if not len(task.pending):
             break
     else:
-        task.attempt(0.0, _LAST_RESORT_NODES, upright, at_any_error=True)
+        task.attempt(0.5, 0.0, most_nodes, upright, at_any_error=True)
+        if order and len(task.pending):
+            # A derivative that does not exist, as at an atom of the law, must not spoil the value.
+            plain = integrate(law, log_strikes[task.pending], 0, tolerance, most_nodes)
+            task.wings.values[0, task.pending], task.wings.errors[0, task.pending] = plain.values[0], plain.errors[0]
     _hold_to_bounds(log_strikes, task.wings.values[0], task.wings.errors[0])
     return task.wings
 
@@ -93,35 +107,48 @@ class _Task:
         self.misses = np.full(len(log_strikes), np.inf)
         self.pending = np.arange(len(log_strikes))
 
-    def attempt(self, slope: float, budget: int, upright: Complexes, at_any_error: bool = False) -> None:
-        points = contour.ladder(self.scale, slope) if slope else contour.UPRIGHT_LADDER
-        with np.errstate(all="ignore"):  # The survey rules out a contour on which the law overflows.
-            envelope = self.law.envelope(points) if slope else upright
+    def attempt(self, origin: float, slope: float, budget: int, upright: Complexes, at_any_error: bool = False) -> None:
+        strikes, scale, log_strikes = self.pending, self.scale, self.wings.log_strikes
+        if origin != 0.5:
+            # The strip may end just past 1.
+            strikes, scale = strikes[log_strikes[strikes] > _FAR_LOG_STRIKE], 1 - origin
+            if not len(strikes):
+                return
+        points, envelope = contour.UPRIGHT_LADDER, upright
+        if slope or origin != 0.5:
+            points = contour.ladder(origin, scale, slope)
+            with np.errstate(all="ignore"):  # The survey rules out a contour on which the law overflows.
+                envelope = self.law.envelope(points)
+        ripple = self.law.ripple(points)
         reaches, steps = contour.survey(
-            points,
-            envelope,
-            self.variance,
-            self.wings.log_strikes[self.pending],
-            self.scale,
-            self.order,
-            self.tolerance,
+            points, envelope, ripple, self.variance, log_strikes[strikes], scale, self.order, self.tolerance
         )
-        strikes, reach, step = _affordable(self.pending, reaches, steps, budget, at_any_error)
-        scale = self.scale
+        are_left = True
+        while are_left:
+            group, reach, step, are_left = _take_group(strikes, reaches, steps, budget, at_any_error)
+            self._refine(group, origin, scale, slope, reach, step, budget)
+        if at_any_error:
+            # Where the nodes miss crests, so does the sum over every second one, and it cannot tell.
+            unseen = contour.unresolved(upright, ripple, reach / budget)
+            self.wings.errors[0, strikes] += unseen * np.exp(0.5 * log_strikes[strikes])
+        self.pending = (self.misses > self.tolerance).nonzero()[0]
+
+    def _refine(
+        self, strikes: Indices, origin: float, scale: float, slope: float, reach: float, step: float, budget: int
+    ) -> None:
         while len(strikes):
-            strikes = self._sum(strikes, scale, slope, reach, step)
+            strikes = self._sum(strikes, origin, scale, slope, reach, step)
             # A weak singularity nearer than the survey saw needs a smaller scale as much as a smaller step.
             if scale > 0.5:
                 scale, reach = scale / 2, reach + math.log(2)
             step /= 2
             if reach > budget * step:
                 break
-        self.pending = (self.misses > self.tolerance).nonzero()[0]
 
-    def _sum(self, strikes: Indices, scale: float, slope: float, reach: float, step: float) -> Indices:
+    def _sum(self, strikes: Indices, origin: float, scale: float, slope: float, reach: float, step: float) -> Indices:
         """Keeps the answers that are better than before, and returns the strikes that finer nodes could improve."""
         wings = self.wings
-        points, weights = contour.nodes(scale, slope, step, int(reach / step) + 2)
+        points, weights = contour.nodes(origin, scale, slope, step, int(reach / step) + 2)
         log_strikes = wings.log_strikes[strikes]
         anchor = float(log_strikes.min() if slope > 0 else log_strikes.max()) if slope else 0.0
         with np.errstate(all="ignore"):
@@ -139,17 +166,25 @@ class _Task:
 
 
 @kernel
-def _affordable(
+def _take_group(
     pending: Indices, reaches: Floats, steps: Floats, budget: int, at_any_error: bool
-) -> tuple[Indices, float, float]:
-    """The strikes that fit the budget of nodes, and a reach and a step that serve them all."""
-    chosen, count, reach, step = np.empty_like(pending), 0, 0.0, 1.0
+) -> tuple[Indices, float, float, bool]:
+    """Strikes that fit the budget of nodes, a reach and a step that serve them all, and whether more would fit.
+
+    One strike's long reach at another's fine step can cost any number of nodes, so those two go in separate groups.
+    The reaches of the strikes taken are struck out.
+    """
+    chosen, count, reach, step, are_left = np.empty_like(pending), 0, 0.0, 1.0, False
     for i, strike in enumerate(pending):
-        if at_any_error or reaches[i] <= budget * steps[i]:
-            chosen[count] = strike
+        if not (at_any_error or reaches[i] <= budget * steps[i]):
+            continue
+        joint_reach, joint_step = max(reach, min(reaches[i], 40.0)), min(step, steps[i])
+        if at_any_error or joint_reach <= 2 * budget * joint_step:
+            chosen[count], reaches[i], reach, step = strike, np.inf, joint_reach, joint_step
             count += 1
-            reach, step = max(reach, min(reaches[i], 40.0)), min(step, steps[i])
-    return chosen[:count], reach, max(step, reach / budget) if at_any_error else step
+        else:
+            are_left = True
+    return chosen[:count], reach, max(step, reach / budget) if at_any_error else step, are_left
 
 
 @summing_kernel

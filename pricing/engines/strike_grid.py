@@ -12,7 +12,7 @@ from pricing.engines.wings import Wings
 from pricing.numerics.arrays import Floats, Indices
 
 # Part of every cache key: raise it when the layout or the numbers of a grid change.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 GridEngine = Literal["fft", "quadrature"]
 # Points of a lattice, counted outward from k = 0 ↦ rows of value, slope and curvature there, and the values' errors.
@@ -21,6 +21,7 @@ Source = Callable[[Indices], tuple[Floats, Floats]]
 _HEADER = struct.Struct("<I?d")  # a checksum of the key and the rest; whether an FFT made it; the error off the grid
 _FIRST_INTERVALS = 16
 _MOST_KNOTS = 4_000
+_HOPELESS_ERROR = 1e-8  # in the source itself, which more knots cannot mend
 
 # The quintic on [0, 1] with given value, slope and curvature at both ends, as coefficients of 1, t, … t⁵.
 _HERMITE = np.array(
@@ -52,7 +53,7 @@ def tabulate_wing(source: Source, extent: int, spacing: float, tolerance: float)
     points = np.arange(_FIRST_INTERVALS + 1) * (extent // _FIRST_INTERVALS)
     jets, errors = source(points)
     misses = np.where(points > 0, np.inf, 0.0)
-    while len(points) < _MOST_KNOTS:
+    while len(points) < _MOST_KNOTS and errors.max() < _HOPELESS_ERROR:
         ends = np.flatnonzero((misses > tolerance) & (np.diff(points, prepend=0) > 1))
         if not len(ends):
             break
@@ -85,9 +86,10 @@ class StrikeGrid:
         end = np.searchsorted(knots, k, side="right")
         width = knots[end] - knots[end - 1]
         values = np.where(inside, _interpolate(jets[:, end - 1], jets[:, end], width, (k - knots[end - 1]) / width), 0)
-        values[0] = np.maximum(values[0], 0.0)
+        most = np.exp(np.minimum(log_strikes, 0.0))
+        values[0] = np.clip(values[0], 0.0, most)
         errors = np.full_like(values, np.nan)
-        errors[0] = np.where(inside, self.table[4, end], self.outside)
+        errors[0] = np.minimum(np.where(inside, self.table[4, end], self.outside), most)
         return Wings(log_strikes, values, errors)
 
     def to_bytes(self, key: str) -> bytes:

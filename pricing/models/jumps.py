@@ -62,6 +62,21 @@ def cumulant(z: Complexes, table: Floats, spans: Floats, crests: bool) -> Comple
 
 
 @kernel
+def ripple(z: Complexes, table: Floats, spans: Floats) -> Floats:
+    """Jumps of nearly one size come back into phase at each multiple of 2π/mean, and n of them turn at n·mean."""
+    out = np.zeros(len(z))
+    for period, span in enumerate(spans):
+        count, mean, deviation = span * table[0, period], table[1, period], table[2, period]
+        if deviation >= abs(mean):  # Their transform has fallen to 3e-9 by the first return.
+            continue
+        for i in range(len(z)):
+            point = complex(z[i].real, max(z[i].imag, 2 * math.pi / abs(mean)))
+            in_phase = count * math.exp(_log_moment(point, mean, deviation).real)
+            out[i] += abs(mean) * (in_phase + 4 * math.sqrt(in_phase))
+    return out
+
+
+@kernel
 def add_gradient(z: Complexes, table: Floats, spans: Floats, rows: Indices, out: Complexes) -> None:
     """Adds the derivative by each entry of `table` to the row of `out` that `rows` names."""
     excess = np.empty_like(z)

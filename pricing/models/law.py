@@ -29,6 +29,10 @@ class Law(ABC):
         """K with any ripple in its real part raised to the crests, so that a trough is not taken for decay."""
         return self.cumulant(z)
 
+    def ripple(self, z: Complexes) -> Floats:
+        """How fast exp K may turn with Im z, beyond what the envelope shows, so that no narrow crest is missed."""
+        return np.zeros(len(z))
+
     @abstractmethod
     def has_moments(self, powers: Floats) -> Mask:
         """Where E[exp(pX)] is finite: the moment strip."""

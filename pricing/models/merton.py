@@ -11,7 +11,7 @@ from pricing.models.jumps import JUMP_NAMES, JumpIntensity, JumpMean
 from pricing.models.law import Horizon, Law
 from pricing.models.levy import LevyLaw, LevyModel
 from pricing.models.search import Guess, Search, SmileShape
-from pricing.numerics.arrays import Complexes
+from pricing.numerics.arrays import Complexes, Floats
 from pricing.schema import MAX_VOL, Vol
 
 
@@ -27,8 +27,10 @@ class Merton(LevyModel):
     parameter_names = ("vol", *JUMP_NAMES)
 
     def exponent(self, z: Complexes, crests: bool = False) -> Complexes:
-        table = np.array([[self.jump_intensity], [self.jump_mean], [self.jump_vol]])
-        return 0.5 * self.vol**2 * z * (z - 1) + jumps.cumulant(z, table, np.ones(1), crests)
+        return 0.5 * self.vol**2 * z * (z - 1) + jumps.cumulant(z, self.jump_table(), np.ones(1), crests)
+
+    def jump_table(self) -> Floats:
+        return np.array([[self.jump_intensity], [self.jump_mean], [self.jump_vol]])
 
     def martingale_exponent(self, z: Complexes) -> Complexes:
         return self.exponent(z)
@@ -63,3 +65,6 @@ class _MertonLaw(LevyLaw):
 
     def envelope(self, z: Complexes) -> Complexes:
         return self.time * self.model.exponent(z, crests=True)
+
+    def ripple(self, z: Complexes) -> Floats:
+        return jumps.ripple(z, self.model.jump_table(), np.array([self.time]))

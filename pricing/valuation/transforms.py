@@ -46,7 +46,10 @@ def find_wings(
     grid, was_cached = fetch_grid(context.model, Horizon(terms.time, terms.carry), cache)
     details["cache"] = "hit" if was_cached else "miss"
     substitute = "The FFT cannot reach its tolerance for this model and expiry, so quadrature filled the grid."
-    return Found(grid.wings(log_strikes), grid.engine, details, [] if grid.engine == "fft" else [substitute])
+    wings = grid.wings(log_strikes)
+    if grid.engine != "fft" and wings.errors[0].max() > PROMISED["quadrature"]:  # A law too rough to tabulate.
+        wings = integrate(law, log_strikes, order)
+    return Found(wings, grid.engine, details, [] if grid.engine == "fft" else [substitute])
 
 
 def price_europeans(
