@@ -15,8 +15,8 @@ from pricing.numerics.black import ROOT_TWO_PI
 
 Smile = Callable[[Floats], Floats]  # k ↦ deviation, NaN where the price is too small to tell
 
-# In deviations: dense at the money, and far enough out for the wings of an overnight jump model.
-_SCAN = np.sinh(np.linspace(-5.0, 5.0, 41))
+# In deviations, and dense at the money. The second reaches the rare jump of a pegged pair.
+_SCANS = np.sinh(np.linspace(-5.0, 5.0, 41)), np.sinh(np.linspace(-12.0, 12.0, 97))
 _FARTHEST = 40.0
 _PRECISION = 1e-12
 
@@ -83,10 +83,11 @@ class DeltaRule:
             deviation = smile(k)
             return self.delta(sign, k, np.where(np.isnan(deviation), 1e-3 * width, deviation)) - delta
 
-        scan = np.clip(-sign * width * _SCAN + self.atm(width), -_FARTHEST, _FARTHEST)
-        if (found := _first_crossing(excess, scan, width)) is None:
-            raise self._unreachable(sign, delta, "every delta on the model's smile")
-        return found
+        for deviations in _SCANS:
+            scan = np.clip(-sign * width * deviations + self.atm(width), -_FARTHEST, _FARTHEST)
+            if (found := _first_crossing(excess, scan, width)) is not None:
+                return found
+        raise self._unreachable(sign, delta, "every delta on the model's smile")
 
     def _unreachable(self, sign: float, delta: float, limit: str) -> PricingError:
         kind = ("premium-adjusted " if self.conventions.premium_adjusted else "") + self.conventions.delta
