@@ -13,17 +13,17 @@ COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-ver
 
 .PHONY: run test bench openapi pins
 
-run: $(VENV)/.project
+run: $(VENV)/.project $(VENV)/.kernels
 	@exec $(BIN)/fxpricer serve --host $(HOST) --port $(PORT) --workers $(WORKERS)
 
-test: $(VENV)/.project $(VENV)/.development
+test: $(VENV)/.project $(VENV)/.development $(VENV)/.kernels
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest
 
-bench: $(VENV)/.project $(VENV)/.development
+bench: $(VENV)/.project $(VENV)/.development $(VENV)/.kernels
 	$(BIN)/python -m benchmarks
 
 # Through a temporary file, so that a failure leaves the committed one whole.
@@ -54,3 +54,8 @@ $(VENV)/.development: requirements-dev.txt | $(VENV)/.runtime
 $(VENV)/.project: pyproject.toml | $(VENV)/.runtime
 	@cmp -s $< $@ || $(INSTALL) --editable .
 	@cp $< $@
+
+# numba's cache notices a change to a kernel's own file, but not to a function that it inlined from another.
+$(VENV)/.kernels: $(shell grep -rl --include='*.py' '^@inline' pricing) pricing/numerics/compile.py | $(VENV)/.created
+	@find pricing -name '*.nb[ic]' -delete
+	@touch $@

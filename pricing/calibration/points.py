@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.engines.choice import best_wings
+from pricing.engines.quadrature import MOST_NODES
 from pricing.engines.wings import ResponsiveWings
 from pricing.market.conventions import DeltaKind
 from pricing.market.resolved import Terms
@@ -104,11 +105,11 @@ class ModelSmile:
     parts: list[tuple[Indices, Law, ResponsiveWings]]
 
     @classmethod
-    def of(cls, model: Model, points: Points) -> "ModelSmile":
+    def of(cls, model: Model, points: Points, most_nodes: int = MOST_NODES) -> "ModelSmile":
         values, errors, parts = np.empty_like(points.vols), np.empty_like(points.vols), []
         for terms, at in points.groups.items():
             law = model.law(Horizon(terms.time, terms.carry))
-            wings = best_wings(law, points.log_strikes[at])
+            wings = best_wings(law, points.log_strikes[at], most_nodes=most_nodes)
             values[at], errors[at] = wings.values[0], wings.errors[0]
             parts.append((at, law, wings))
         deviations = black.implied_deviations(points.log_strikes, np.maximum(values, LEAST_VALUE), 0.0 * errors)

@@ -12,6 +12,7 @@ from pricing.numerics.least_squares import Minimum, minimise
 
 # The absolute loss is rounded off within this of zero, in vol, and sharpened in turn: its kink stalls a search.
 _KINKS = (1e-3, 1e-4, 1e-5)
+_MOST_NODES = 6_000  # A search that strays to a nearly discrete law must not pay in full to leave it.
 _NOISE = 1e-12  # the rounding in a model's vol
 
 
@@ -31,7 +32,7 @@ class Problem:
         """None where the position defines no model."""
         if self._latest[0] != (key := position.tobytes()):
             try:
-                smile = ModelSmile.of(self.space.model(position), self.points)
+                smile = ModelSmile.of(self.space.model(position), self.points, _MOST_NODES)
                 self._latest = key, smile if np.isfinite(smile.vols).all() else None
             except PricingError:
                 self._latest = key, None

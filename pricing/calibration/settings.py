@@ -1,22 +1,35 @@
 """What a user can choose about a fit."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
+from pricing.errors import PricingError
 from pricing.schema import AnyCase, ByShape, Many, Number, One, Schema
 
 _Name = Annotated[str, AnyCase]
 _Weight = Annotated[Number, Field(ge=0, le=1e6)]
 
 
+def _each_name_once(given: Any) -> Any:
+    names: set[str] = set()
+    for name in map(str, given) if isinstance(given, dict) else ():
+        if name.strip().lower() in names:
+            raise PricingError(name[:100], "this parameter is given more than once")
+        names.add(name.strip().lower())
+    return given
+
+
+_Values = Annotated[Annotated[Number, One] | Annotated[tuple[Number, ...], Many], ByShape]
+
+
 class FitSettings(Schema):
     objective: Annotated[Literal["vol", "price", "log_price"], AnyCase] = Field("vol", description="What errors are in")
     loss: Annotated[Literal["squared", "absolute"], AnyCase] = "squared"
-    fixed: dict[_Name, Annotated[Annotated[Number, One] | Annotated[tuple[Number, ...], Many], ByShape]] = Field(
+    fixed: Annotated[dict[_Name, _Values], BeforeValidator(_each_name_once)] = Field(
         default_factory=dict, description="Parameters held at a value, or at one value for each quoted expiry"
     )
-    bounds: dict[_Name, tuple[Number, Number]] = Field(
+    bounds: Annotated[dict[_Name, tuple[Number, Number]], BeforeValidator(_each_name_once)] = Field(
         default_factory=dict, description="Lower and upper bounds, in place of the defaults"
     )
     piecewise: tuple[_Name, ...] | None = Field(

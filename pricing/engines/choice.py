@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 from pricing.engines.analytic import black_wings
-from pricing.engines.quadrature import integrate
+from pricing.engines.quadrature import MOST_NODES, integrate
 from pricing.engines.wings import ResponsiveWings
 from pricing.errors import RequestError
 from pricing.instruments.claims import Claim, European
@@ -39,6 +39,7 @@ def choose(wanted: Engine | None, able: tuple[EngineName, ...]) -> EngineName:
     return wanted.type
 
 
-def best_wings(law: Law, log_strikes: Floats, order: int = 0) -> ResponsiveWings:
-    variance = law.normal_variance
-    return integrate(law, log_strikes, order) if variance is None else black_wings(variance, log_strikes, order)
+def best_wings(law: Law, log_strikes: Floats, order: int = 0, most_nodes: int = MOST_NODES) -> ResponsiveWings:
+    if (variance := law.normal_variance) is None:
+        return integrate(law, log_strikes, order, most_nodes=most_nodes)
+    return black_wings(variance, log_strikes, order)

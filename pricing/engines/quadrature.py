@@ -43,7 +43,7 @@ _ATTEMPTS = (
     (0.5, 0.015, 80_000),
     (0.5, -0.015, 80_000),
 )
-_LAST_RESORT_NODES = 400_000
+MOST_NODES = 400_000
 _NEGLIGIBLE_VARIANCE = 1e-30
 
 
@@ -73,7 +73,7 @@ class QuadratureWings(ResponsiveWings):
 
 
 def integrate(
-    law: Law, log_strikes: Floats, order: int = 0, tolerance: float = TOLERANCE, most_nodes: int = _LAST_RESORT_NODES
+    law: Law, log_strikes: Floats, order: int = 0, tolerance: float = TOLERANCE, most_nodes: int = MOST_NODES
 ) -> ResponsiveWings:
     """The wings and their derivatives by k up to `order`. Where the tolerance is out of reach, the errors say so."""
     upright = law.envelope(contour.UPRIGHT_LADDER)

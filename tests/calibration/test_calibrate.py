@@ -191,3 +191,8 @@ def test_real_surfaces_converge_and_the_calm_ones_meet_the_target(shared_dir):
         if "2012" in name or "2023" in name:
             assert report.mean_abs_vol <= 4e-4, name
             assert report.max_abs_vol <= 15e-4, name
+
+
+def test_a_parameter_named_twice_is_refused():
+    with pytest.raises(ValueError, match="more than once"):
+        fit("vg", fixed={"theta": 0, "Theta": 0.1})
