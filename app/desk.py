@@ -31,7 +31,7 @@ def _dated(market: Market) -> Market:
 class _Basis:
     market: Market
     model: Model
-    options: dict[str, Any]  # the keywords that every pricing function of the core takes
+    options: dict[str, Any]  # keywords for the core's pricing function
     set_id: str | None
     warnings: list[str]
 
@@ -43,14 +43,14 @@ class Desk:
 
     def price(self, request: PriceRequest) -> Valuation:
         basis = self._basis(request)
-        result = pricing.price(basis.market, basis.model, request.instrument, greeks=request.greeks, **basis.options)
+        result = pricing.price(basis.market, basis.model, request.instrument, **basis.options)
         result.parameter_set, result.warnings = basis.set_id, [*basis.warnings, *result.warnings]
         return result
 
     def price_batch(self, request: BatchRequest) -> BatchResponse:
         basis, rows = self._basis(request), [_read_row(row) for row in request.instruments]
         instruments = [row for row in rows if isinstance(row, Instrument)]
-        batch = pricing.price_batch(basis.market, basis.model, instruments, greeks=request.greeks, **basis.options)
+        batch = pricing.price_batch(basis.market, basis.model, instruments, **basis.options)
         priced = iter(batch.results)
         results: list[Valuation | FailedRow] = []
         for at, row in enumerate(rows):
@@ -101,6 +101,8 @@ class Desk:
 
     def _basis(self, request: Setting) -> _Basis:
         options: dict[str, Any] = {"conventions": request.conventions, "engine": request.engine, "cache": self.cache}
+        if wants_greeks := isinstance(request, PriceRequest | BatchRequest) and request.greeks:
+            options["greeks"] = True
         if request.parameter_set is None:
             if request.market is None or request.model is None:
                 missing = "market" if request.market is None else "model"
@@ -110,6 +112,8 @@ class Desk:
             raise PricingError("model", "a parameter_set stands for the model: give one or the other")
         stored, changes = self.library.open(request.parameter_set, "parameter_set"), request.market or Market()
         options["conventions"] = stored.conventions.updated(request.conventions or Conventions())
+        if wants_greeks:
+            options["quote_risk"] = self.library.quote_risk(stored)
         warnings = []
         if changes.valuation_date is None and (day := stored.market.valuation_date) and day < today():
             warnings.append(f"The set's valuation_date, {day}, is before today; send market.valuation_date to move it.")

@@ -10,9 +10,10 @@ from cachetools import LRUCache
 
 from app.store import NewSet, ParameterStore, StoredSet, UnknownSetError
 from app.wire import to_json
-from pricing import Conventions, Market, model_from
+from pricing import Conventions, FitSettings, Market, Quote, model_from, quote_risk
 from pricing.calibration.report import Fit
 from pricing.models.base import Model
+from pricing.risk.quotes import QuoteRisk
 
 SOFTWARE_VERSION = version("fxpricer")
 
@@ -23,12 +24,14 @@ class OpenSet:
     market: Market
     conventions: Conventions
     model: Model
+    inputs: dict[str, Any]
 
 
 class Library:
     def __init__(self, store: ParameterStore) -> None:
         self.store = store
         self._opened: LRUCache[str, OpenSet] = LRUCache(maxsize=256)
+        self._quote_risks: LRUCache[str, QuoteRisk] = LRUCache(maxsize=256)
         self._lock = threading.Lock()
 
     def open(self, reference: str, field: str) -> OpenSet:
@@ -40,12 +43,34 @@ class Library:
         with self._lock:
             opened = self._opened.get(set_id)
         if opened is None:
-            document = self.store.get(set_id).document
+            stored = self.store.get(set_id)
+            document = stored.document
             market, conventions = Market(**document["market"]), Conventions(**document["conventions"])
-            opened = OpenSet(set_id, market, conventions, model_from(document["model"]))
+            opened = OpenSet(set_id, market, conventions, model_from(document["model"]), stored.inputs)
             with self._lock:
                 self._opened[set_id] = opened
         return opened
+
+    def quote_risk(self, opened: OpenSet) -> QuoteRisk | None:
+        """For a set that was fitted to quotes. Worked out from its inputs when first asked for."""
+        if not opened.inputs.get("quotes"):
+            return None
+        with self._lock:
+            found = self._quote_risks.get(opened.id)
+        if found is None:
+            settings = dict(opened.inputs.get("settings", {}))
+            start = settings.pop("start_from", None)
+            found = quote_risk(
+                opened.model,
+                opened.market,
+                [Quote(**quote) for quote in opened.inputs["quotes"]],
+                conventions=opened.conventions,
+                settings=FitSettings(**settings),
+                start_from=self.open(start, "parameter_set").model if start else None,
+            )
+            with self._lock:
+                self._quote_risks[opened.id] = found
+        return found
 
     def add(
         self,

@@ -7,13 +7,17 @@ from app.desk import today
 from app.schemas import examples
 from pricing.models import MODELS
 
+_BRIEF_SIMULATION = pricing.Engine(type="monte_carlo", paths=2_000, steps_per_year=4)
+
 
 @cache  # Once is enough for a process.
 def warm_up() -> None:
     market = pricing.Market(**examples.BATCH["market"], valuation_date=today())
     instruments = [pricing.instrument_from(fields) for fields in examples.BATCH["instruments"]]
+    exotics = [pricing.instrument_from(fields) for fields in examples.EXOTICS]
     for kind in MODELS.values():
         model = kind(**kind.example_fields())
         pricing.price_batch(market, model, instruments, greeks=True)
+        pricing.price_batch(market, model, exotics, engine=_BRIEF_SIMULATION)
         pricing.price_grid(market, model, "1Y")
     pricing.calibrate("svj", market, quotes=[pricing.Quote(**fields) for fields in examples.CALIBRATE["quotes"]])

@@ -8,6 +8,7 @@ from pricing.market.conventions import Conventions
 from pricing.market.inputs import Market
 from pricing.market.quotes import OptionQuote, Quote
 from pricing.reading import instrument_from, model_from
+from pricing.risk.quotes import quote_risk
 from pricing.valuation.grid import price_grid
 from pricing.valuation.price import price, price_batch
 from pricing.valuation.results import BatchValuation, Grid, Valuation
@@ -30,4 +31,5 @@ __all__ = [
     "price",
     "price_batch",
     "price_grid",
+    "quote_risk",
 ]

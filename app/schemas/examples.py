@@ -29,6 +29,11 @@ BATCH: dict[str, Any] = {
     ],
     "greeks": True,
 }
+EXOTICS: list[dict[str, Any]] = [
+    {"type": "barrier", "option": "call", "strike": 1.35, "expiry": "1Y", "knock": "out", "upper": 1.5},
+    {"type": "touch", "pays": "touch", "pay_at": "hit", "lower": 1.25, "expiry": "1Y", "monitoring": 4},
+    {"type": "asian", "option": "put", "strike": 1.35, "expiry": "1Y", "fixings": 4},
+]
 GRID: dict[str, Any] = {"market": _MARKET, "model": _SVJ, "expiry": "6M", "strikes": [1.25, 1.3, 1.35, 1.4, 1.45]}
 CALIBRATE: dict[str, Any] = {
     "model": "svj",

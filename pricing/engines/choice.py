@@ -1,30 +1,56 @@
 """The engines, and the choice among them."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
 
 from pricing.engines.analytic import black_wings
+from pricing.engines.images import has_constant_rates
 from pricing.engines.quadrature import MOST_NODES, integrate
 from pricing.engines.wings import ResponsiveWings
-from pricing.errors import RequestError
+from pricing.errors import PricingError, RequestError
+from pricing.instruments.asian import GeometricAverage
 from pricing.instruments.claims import Claim, European
-from pricing.models.law import Law
+from pricing.instruments.watched import Watched
+from pricing.models.law import Law, Transform
 from pricing.numerics.arrays import Floats
-from pricing.schema import AnyCase, Schema
+from pricing.schema import AnyCase, Number, Schema, Whole
 
-EngineName = Literal["analytic", "quadrature", "fft"]
+EngineName = Literal["analytic", "quadrature", "fft", "monte_carlo"]  # the most exact first
 
 
 class Engine(Schema):
-    """Left out, the most accurate fast engine is taken."""
+    """Left out, the most accurate fast engine is taken. The other fields belong to `monte_carlo`."""
 
     type: Annotated[EngineName, AnyCase]
+    paths: Whole | None = Field(None, ge=64, le=10**9, description="By default 32,768 to 131,072, by the steps")
+    steps_per_year: Number | None = Field(
+        None, ge=1, le=1e5, description="At least this many; fixings and breaks add their own. By default, by the model"
+    )
+    seed: Whole | None = Field(None, ge=0, lt=2**63, description="Fixed by default")
+
+    @model_validator(mode="after")
+    def _only_simulation_is_tuned(self) -> Self:
+        for name in ("paths", "steps_per_year", "seed"):
+            if self.type != "monte_carlo" and getattr(self, name) is not None:
+                raise PricingError(name, f"only monte_carlo takes {name}; {self.type} needs no settings")
+        return self
 
 
 def able_engines(claim: Claim, law: Law) -> tuple[EngineName, ...]:
     """The best first."""
-    is_linear = isinstance(claim, European) and not claim.pieces
-    transforms: tuple[EngineName, ...] = ("quadrature", "fft")
-    return ("analytic", *transforms) if is_linear or law.normal_variance is not None else transforms
+    is_normal = law.normal_variance is not None
+    if isinstance(claim, European):
+        analytic: tuple[EngineName, ...] = ("analytic",) if is_normal or not claim.pieces else ()
+        # A grid holds vanillas to a known error, but not their slopes.
+        if claim.is_vanilla or not any(piece.jump for piece in claim.pieces):
+            return (*analytic, "quadrature", "fft", "monte_carlo")
+        return (*analytic, "quadrature", "monte_carlo")
+    if isinstance(claim, GeometricAverage):
+        return "analytic" if is_normal else "quadrature", "monte_carlo"
+    if isinstance(claim, Watched) and is_normal and claim.monitoring is None and has_constant_rates(claim):
+        return "analytic", "monte_carlo"
+    return ("monte_carlo",)
 
 
 def choose(wanted: Engine | None, able: tuple[EngineName, ...]) -> EngineName:
@@ -33,13 +59,13 @@ def choose(wanted: Engine | None, able: tuple[EngineName, ...]) -> EngineName:
     if wanted.type not in able:
         raise RequestError(
             "engine.type",
-            f"the {wanted.type} engine cannot price this under this model; use {' or '.join(able)}, "
+            f"the {wanted.type} engine cannot price this trade on this model and market; use {' or '.join(able)}, "
             "or leave the engine out",
         )
     return wanted.type
 
 
-def best_wings(law: Law, log_strikes: Floats, order: int = 0, most_nodes: int = MOST_NODES) -> ResponsiveWings:
+def best_wings(law: Transform, log_strikes: Floats, order: int = 0, most_nodes: int = MOST_NODES) -> ResponsiveWings:
     if (variance := law.normal_variance) is None:
         return integrate(law, log_strikes, order, most_nodes=most_nodes)
     return black_wings(variance, log_strikes, order)

@@ -15,7 +15,7 @@ import numpy as np
 from pricing.engines import contour
 from pricing.engines.analytic import black_wings
 from pricing.engines.wings import ROUNDING, ResponsiveWings, Variations
-from pricing.models.law import Law
+from pricing.models.law import Transform
 from pricing.numerics import black
 from pricing.numerics.arrays import Complexes, Floats, Indices
 from pricing.numerics.compile import kernel, summing_kernel
@@ -73,7 +73,7 @@ class QuadratureWings(ResponsiveWings):
 
 
 def integrate(
-    law: Law, log_strikes: Floats, order: int = 0, tolerance: float = TOLERANCE, most_nodes: int = MOST_NODES
+    law: Transform, log_strikes: Floats, order: int = 0, tolerance: float = TOLERANCE, most_nodes: int = MOST_NODES
 ) -> ResponsiveWings:
     """The wings and their derivatives by k up to `order`. Where the tolerance is out of reach, the errors say so."""
     upright = law.envelope(contour.UPRIGHT_LADDER)
@@ -99,7 +99,7 @@ class _Task:
     """One call of `integrate`: the best answer so far for each strike, and the strikes still over the tolerance."""
 
     def __init__(
-        self, law: Law, log_strikes: Floats, variance: float, order: int, tolerance: float, scale: float
+        self, law: Transform, log_strikes: Floats, variance: float, order: int, tolerance: float, scale: float
     ) -> None:
         self.law, self.variance, self.order, self.tolerance, self.scale = law, variance, order, tolerance, scale
         self.control = black.strike_derivatives(log_strikes, math.sqrt(variance), order)

@@ -1,12 +1,47 @@
-"""The instruments, one file for each family of payoffs."""
+"""The instruments, one file for each family of payoffs. A strategy, which holds any of them, is declared here."""
 
-from typing import Annotated
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from pricing.errors import PricingError, inside
+from pricing.instruments.asian import Asian
+from pricing.instruments.barrier import Barrier, Touch
+from pricing.instruments.base import Instrument, Resolver
+from pricing.instruments.claims import Combination
+from pricing.instruments.digital import Digital, WeddingCake
+from pricing.instruments.tarf import Tarf
 from pricing.instruments.vanilla import Forward, Vanilla
 from pricing.schema import any_case_type
 
-_Union = Vanilla | Forward
+_MOST_LEGS, _DEEPEST = 200, 4
+
+
+class Strategy(Instrument):
+    """The sum of its legs, each times its own notional, which is a ratio. The strategy's notional gives the size."""
+
+    type: Literal["strategy"] = "strategy"
+    legs: tuple["AnyInstrument", ...] = Field(min_length=1, max_length=_MOST_LEGS)
+
+    @property
+    def depth(self) -> int:
+        return 1 + max((leg.depth for leg in self.legs if isinstance(leg, Strategy)), default=0)
+
+    @model_validator(mode="after")
+    def _is_shallow(self) -> Self:
+        if self.depth > _DEEPEST:
+            raise PricingError("legs", f"strategies nest at most {_DEEPEST} deep: list the legs side by side")
+        return self
+
+    def resolve(self, resolver: Resolver) -> Combination:
+        combination = Combination([])
+        for at, leg in enumerate(self.legs):
+            with inside(f"legs.{at}"):
+                combination.legs.append((leg.notional, leg.resolve(resolver)))
+        return combination
+
+
+_Union = Vanilla | Forward | Digital | WeddingCake | Barrier | Touch | Asian | Tarf | Strategy
 
 AnyInstrument = Annotated[_Union, Field(discriminator="type"), any_case_type(_Union)]
+Strategy.model_rebuild()

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from pydantic import Field
 
-from pricing.instruments.claims import Claim
+from pricing.instruments.claims import Claim, Combination
 from pricing.market.expiry import Day, Expiry
 from pricing.market.resolved import Terms
 from pricing.schema import Number, Schema
@@ -22,9 +22,21 @@ class Resolver(Protocol):
 
 class Instrument(Schema):
     type: str
-    notional: Number = Field(1.0, ge=-1e18, le=1e18, description="In foreign units; negative is sold")
+    notional: Number = Field(
+        1.0,
+        ge=-1e18,
+        le=1e18,
+        description="In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. "
+        "Negative is sold",
+    )
+
+    @abstractmethod
+    def resolve(self, resolver: Resolver) -> Claim | Combination: ...
+
+
+class Expiring(Instrument):
     expiry: Expiry
     delivery_date: Day | None = Field(None, description="In place of the expiry's own spot date")
 
-    @abstractmethod
-    def resolve(self, resolver: Resolver) -> Claim: ...
+    def terms(self, resolver: Resolver) -> Terms:
+        return resolver.terms(self.expiry, self.delivery_date)

@@ -1,26 +1,68 @@
 """Instruments once resolved: every date a time, every strike a number. Engines see only these."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
+import numpy as np
+
+from pricing.instruments.controls import Control, Terminal
+from pricing.instruments.observation import NO_FIXINGS, Fixings, Observed, View, soft_step
 from pricing.market.resolved import Terms
+from pricing.numerics.arrays import Floats
+
+PayoutCurrency = Literal["domestic", "foreign"]
+Deviation = Callable[[float], float]  # a time ↦ roughly the deviation of the log rate by then
+
+BUMP = 0.1  # deviations by which a simulation moves the spot, and over which it smooths a jump in a payoff
 
 
-@dataclass(slots=True)
-class Claim:
+class Resolution(NamedTuple):
+    """How a claim's value can be probed in log spot."""
+
+    step: float
+    side: int = 0  # ±1 where a barrier leaves room on that side only
+    softness: float = 0.0
+
+
+@dataclass(slots=True, eq=False)
+class Claim(ABC):
     terms: Terms  # of the expiry
     strike: float | None
+    payout: PayoutCurrency | None = field(default=None, kw_only=True)  # of a fixed payout
+    is_option: bool = field(default=True, kw_only=True)  # it never pays less than nothing
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
+    reported: Terms | None = field(default=None, kw_only=True)  # the trade's own, where it settles before its expiry
+
+    def fixings(self) -> Fixings | None:
+        """The times at which it looks at the rate, besides expiry. None is all the time."""
+        return NO_FIXINGS
+
+    @abstractmethod
+    def pay(self, seen: Observed) -> Floats:
+        """The discounted payoff of each path."""
+
+    @abstractmethod
+    def controls(self, view: View, deviation: Deviation) -> Sequence[Control]:
+        """Payoffs that move with this one and whose values are known."""
+
+    def resolution(self, deviation: Deviation) -> Resolution:
+        step = BUMP * deviation(self.terms.time)
+        return Resolution(step, softness=step)
 
 
 class Piece(NamedTuple):
-    """Pays `slope`·max(sign·(S − K), 0)."""
+    """Pays slope·sign·(S − K) + jump where sign·(S − K) > 0, and at S = K too if it is `closed`."""
 
     strike: float
     sign: float
     slope: float
+    jump: float = 0.0
+    closed: bool = False
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class European(Claim):
     """A payoff of the rate at expiry alone: cash + units·S + its pieces."""
 
@@ -28,3 +70,27 @@ class European(Claim):
     cash: float = 0.0
     units: float = 0.0
     is_vanilla: bool = False  # and so has an implied volatility
+
+    def pay(self, seen: Observed) -> Floats:
+        final = seen.final
+        total = self.cash + self.units * final
+        for strike, sign, slope, jump, closed in self.pieces:
+            gain = sign * (final - strike)
+            total += slope * np.maximum(gain, 0.0)
+            if jump:
+                total += jump * soft_step(gain, strike * seen.view.softness, closed)
+        return seen.view.discount * total
+
+    def controls(self, view: View, deviation: Deviation) -> Sequence[Control]:
+        # Only the forward: with vanillas as controls, simulating a vanilla would just repeat the transform.
+        return [Terminal.forward()]
+
+
+@dataclass(slots=True, eq=False)
+class Combination:
+    """Claims held together, each in its own ratio."""
+
+    legs: list[tuple[float, "Claim | Combination"]]
+
+    def claims(self) -> list[Claim]:
+        return [claim for _, leg in self.legs for claim in (leg.claims() if isinstance(leg, Combination) else [leg])]

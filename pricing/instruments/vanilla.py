@@ -2,13 +2,13 @@
 
 from typing import Literal
 
-from pricing.instruments.base import Instrument, Resolver
+from pricing.instruments.base import Expiring, Resolver
 from pricing.instruments.claims import European, Piece
 from pricing.instruments.strikes import Strike
 from pricing.market.quotes import OptionKind, sign_of
 
 
-class Vanilla(Instrument):
+class Vanilla(Expiring):
     """A European call or put on the foreign currency: pays max(±(S − K), 0)."""
 
     type: Literal["vanilla"] = "vanilla"
@@ -16,18 +16,18 @@ class Vanilla(Instrument):
     strike: Strike
 
     def resolve(self, resolver: Resolver) -> European:
-        terms, sign = resolver.terms(self.expiry, self.delivery_date), sign_of(self.option)
+        terms, sign = self.terms(resolver), sign_of(self.option)
         strike = resolver.strike(self.strike, sign, terms)
         return European(terms, strike, (Piece(strike, sign, 1.0),), is_vanilla=True)
 
 
-class Forward(Instrument):
+class Forward(Expiring):
     """An outright purchase of the foreign currency: pays S − K."""
 
     type: Literal["forward"] = "forward"
     strike: Strike
 
     def resolve(self, resolver: Resolver) -> European:
-        terms = resolver.terms(self.expiry, self.delivery_date)
+        terms = self.terms(resolver)
         strike = resolver.strike(self.strike, None, terms)
-        return European(terms, strike, cash=-strike, units=1.0)
+        return European(terms, strike, cash=-strike, units=1.0, is_option=False)

@@ -6,7 +6,10 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from pricing.market.expiry import DAYS_A_YEAR
+from pricing.numerics.arrays import Floats
 
 RateBasis = Literal["continuous", "annual", "money_market"]
 
@@ -33,6 +36,9 @@ class Curve(ABC):
     @abstractmethod
     def growth(self, time: float) -> tuple[float, float]:
         """Minus the log of the discount factor, and the instantaneous forward rate just before `time`."""
+
+    def growths_at(self, times: Floats) -> Floats:
+        return np.array([self.growth(time)[0] for time in times.tolist()])
 
 
 @dataclass(frozen=True, slots=True)

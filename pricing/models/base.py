@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from pricing.models.law import Horizon, Law
+from pricing.models.sampler import Sampler
 from pricing.models.search import Guess, Search, SmileShape
 from pricing.numerics.arrays import Floats
 from pricing.schema import Schema
@@ -25,9 +26,22 @@ class Model(Schema):
     # Those that option prices cannot tell, and that `completed` sets after a fit.
     derived_names: ClassVar[tuple[str, ...]] = ()
     depends_on_carry: ClassVar[bool] = False
+    has_diffusion: ClassVar[bool] = False  # its paths are Brownian bridges between grid points
 
     @abstractmethod
     def law(self, horizon: Horizon) -> Law: ...
+
+    @abstractmethod
+    def sampler(self, times: Floats, carry: float) -> Sampler:
+        """For a grid that starts at 0."""
+
+    def steps_per_year(self, horizon: float) -> float:
+        """How many a simulation takes by default; 0 if its steps are exact."""
+        return 0.0
+
+    def fewest_steps_per_year(self) -> float:
+        """Below this the steps are not merely biased but unsound, whatever the user asks."""
+        return 0.0
 
     @classmethod
     @abstractmethod
@@ -61,6 +75,15 @@ class Model(Schema):
             value = getattr(self, name)
             flat.extend(value) if isinstance(value, tuple) else flat.append(value)
         return np.array(flat, dtype=float)
+
+    def value_labels(self) -> list[tuple[str, float]]:
+        """For each of the `values()`, its parameter and the time from which it acts."""
+        starts = (0.0, *getattr(self, "breaks", ()))
+        return [
+            (name, start)
+            for name in self.parameter_names
+            for start in (starts if isinstance(getattr(self, name), tuple) else starts[:1])
+        ]
 
     def named(self, vector: Floats) -> ByParameter:
         """A vector in the order of `values()`, laid out as the parameters are."""

@@ -13,8 +13,9 @@ from pricing.models.base import Model
 from pricing.models.law import Horizon, Law
 from pricing.models.levy import RELATIVE_STEP, LevyLaw, central_differences
 from pricing.models.nig import NormalInverseGaussian, require_skew_within
+from pricing.models.sampler import Sampler
 from pricing.models.search import Guess, Search, SmileShape
-from pricing.numerics.arrays import Complexes
+from pricing.numerics.arrays import Complexes, Floats
 from pricing.schema import Number
 
 TRADING_DAYS = 252.0
@@ -54,6 +55,9 @@ class EsscherNig(Model):
 
     def law(self, horizon: Horizon) -> Law:
         return _EsscherLaw(self.risk_neutral(horizon.carry), horizon.time, self, horizon.carry)
+
+    def sampler(self, times: Floats, carry: float) -> Sampler:
+        return self.risk_neutral(carry).sampler(times, carry)
 
     def completed(self, last: Horizon) -> Self:
         """Sets mu so that the root is 0 at the last expiry: there, real-world and risk-neutral laws agree."""

@@ -3,12 +3,16 @@
 import math
 from typing import Literal
 
+import numpy as np
 from pydantic import Field
 
 from pricing.models.law import Horizon, Law
 from pricing.models.levy import LevyLaw, LevyModel
+from pricing.models.sampler import Sampler
 from pricing.models.search import Guess, Search, SmileShape
-from pricing.numerics.arrays import Complexes
+from pricing.numerics.arrays import Complexes, Floats
+from pricing.numerics.noise import Noise
+from pricing.numerics.paths import Paths
 from pricing.schema import MAX_VOL, Vol
 
 
@@ -19,6 +23,7 @@ class GarmanKohlhagen(LevyModel):
     vol: Vol = Field(description="Volatility per year, as a decimal", examples=[0.09])
 
     parameter_names = ("vol",)
+    has_diffusion = True
 
     def exponent(self, z: Complexes) -> Complexes:
         return 0.5 * self.vol**2 * z * z
@@ -28,6 +33,15 @@ class GarmanKohlhagen(LevyModel):
 
     def law(self, horizon: Horizon) -> Law:
         return _NormalLaw(self, horizon.time)
+
+    def sampler(self, times: Floats, carry: float) -> Sampler:
+        variances = self.vol**2 * np.diff(times)[:, None]
+
+        def sample(noise: Noise) -> Paths:
+            increments = np.sqrt(variances) * noise.normals[0] - variances / 2
+            return Paths.of_increments(increments, np.repeat(variances, noise.count, axis=1))
+
+        return Sampler(1, sample)
 
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:

@@ -10,14 +10,18 @@ import numpy as np
 from pydantic import Field
 
 from pricing.errors import PricingError
-from pricing.models import riccati
+from pricing.models import qe, riccati
 from pricing.models.base import Model
 from pricing.models.law import Horizon, Law
+from pricing.models.sampler import Sampler
 from pricing.models.search import Guess, Search, SmileShape
 from pricing.numerics.arrays import Complexes, Floats, Indices, Mask
+from pricing.numerics.noise import Noise
+from pricing.numerics.paths import Paths
 from pricing.schema import MAX_VOL, ByShape, Many, Number, One, not_percent
 
 MAX_BREAKS = 100
+_STEPS_PER_PACE, _FEWEST_STEPS = 2.0, 12
 
 Value = TypeVar("Value")
 ByPeriod = Annotated[Annotated[Value, One] | Annotated[tuple[Value, ...], Many], ByShape]
@@ -48,6 +52,7 @@ class StochasticVariance(Model):
     parameter_names: ClassVar[tuple[str, ...]] = ("v0", "kappa", "theta", "xi", "rho")
     piecewise_names: ClassVar[tuple[str, ...]] = parameter_names[1:]
     default_piecewise: ClassVar[tuple[str, ...]] = ("theta", "xi", "rho")
+    has_diffusion = True
 
     def check(self) -> None:
         for at, (before, after) in enumerate(pairwise(self.breaks), start=1):
@@ -70,6 +75,35 @@ class StochasticVariance(Model):
 
     def law(self, horizon: Horizon) -> Law:
         return HestonLaw(self.v0, self.periods(horizon.time))
+
+    def sampler(self, times: Floats, carry: float) -> Sampler:
+        table, spans = self._by_step(times), np.diff(times)
+        return Sampler(2, lambda noise: self._paths(table, spans, noise))
+
+    def _paths(self, table: Floats, spans: Floats, noise: Noise) -> Paths:
+        return Paths.of_increments(*qe.steps(self.v0, table, spans, noise.normals))
+
+    def _by_step(self, times: Floats) -> Floats:
+        """A column a step. A step across a break, as in a theta, averages what the variance's moments are linear in."""
+        edges, table = np.array([0.0, *self.breaks, np.inf]), self.periods(0.0).table
+        overlaps = np.maximum(np.minimum(times[1:], edges[1:, None]) - np.maximum(times[:-1], edges[:-1, None]), 0.0)
+        shares = overlaps / overlaps.sum(axis=0)
+        averaged, (kappa, theta, xi, rho) = table @ shares, table[:4]
+        averaged[1] = (kappa * theta) @ shares / np.maximum(averaged[0], 1e-300)
+        averaged[2] = np.sqrt(xi**2 @ shares)
+        averaged[3] = np.clip((rho * xi) @ shares / np.maximum(averaged[2], 1e-300), -1.0, 1.0)
+        return averaged
+
+    def steps_per_year(self, horizon: float) -> float:
+        periods = self.periods(horizon)
+        kappa, _, xi, _ = periods.table[:4, : len(periods.spans)]
+        variance = max(HestonLaw(self.v0, periods).black_variance() / horizon, 1e-12)
+        # The bias grows with how far the variance moves in a step, against its own size.
+        pace = float(periods.spans @ (xi**2 / variance + kappa)) / horizon
+        return max(_STEPS_PER_PACE * pace, _FEWEST_STEPS / horizon)
+
+    def fewest_steps_per_year(self) -> float:
+        return 2 * float(np.max(self.xi))
 
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:
@@ -126,6 +160,13 @@ class Periods:
     rows: Indices  # where each entry of the table stands in the model's `values()`
     size: int  # the length of `values()`
 
+    def split_at(self, times: Floats, loads: Floats) -> tuple[Floats, Floats, Floats]:
+        """The table and spans with the periods cut at these times too, and the load of each piece."""
+        breaks = np.cumsum(self.spans)[:-1]
+        ends = np.union1d(breaks, times)
+        table = np.ascontiguousarray(self.table[:, np.searchsorted(breaks, ends)])
+        return table, np.diff(ends, prepend=0.0), loads[np.searchsorted(times[:-1], ends)]
+
 
 @dataclass(frozen=True)
 class HestonLaw(Law):
@@ -137,6 +178,10 @@ class HestonLaw(Law):
 
     def has_moments(self, powers: Floats) -> Mask:
         return riccati.has_moments(powers, self.periods.table[:4], self.periods.spans)
+
+    def weighted_cumulant(self, z: Complexes, times: Floats, loads: Floats, crests: bool) -> Complexes:
+        table, spans, loads = self.periods.split_at(times, loads)
+        return riccati.weighted_cumulant(z, self.v0, table[:4], spans, loads)
 
     def _derivatives(self, z: Complexes) -> tuple[Complexes, Complexes]:
         periods = self.periods

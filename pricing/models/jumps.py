@@ -9,11 +9,14 @@ from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
+from scipy.special import ndtri
 
 from pricing.models.search import Search
+from pricing.numerics import draws
 from pricing.numerics.arrays import Complexes, Floats, Indices
 from pricing.numerics.compile import inline, kernel
 from pricing.numerics.elementary import complex_expm1, expm1, scaled
+from pricing.numerics.noise import Noise
 from pricing.schema import Number
 
 _DESCRIPTIONS = {
@@ -26,6 +29,7 @@ JUMP_NAMES = tuple(_DESCRIPTIONS)
 JumpIntensity = Annotated[Number, Field(ge=0, le=1e4)]
 JumpMean = Annotated[Number, Field(ge=-3, le=3)]
 
+MOST_A_STEP = 20.0  # expected jumps; counting them one by one is then still cheap
 _LARGEST_EXPONENT = 600.0  # leaves room to multiply: zero intensity times a huge jump term must be zero
 
 
@@ -90,6 +94,16 @@ def add_gradient(z: Complexes, table: Floats, spans: Floats, rows: Indices, out:
             by_intensity[i] += scaled(excess[i] - scaled(z[i], growth), span)
             by_mean[i] += scaled(z[i] * (excess[i] - growth), count)
             by_deviation[i] += scaled(z[i] * (z[i] * (excess[i] + 1.0) - (growth + 1.0)), count * deviation)
+
+
+def add_to(increments: Floats, table: Floats, spans: Floats, noise: Noise) -> Floats:
+    """Draws each step's jumps, and takes their mean growth out of `increments`. Here `table` has a column a step."""
+    counts, means, deviations = table[0] * spans, table[1], table[2]
+    increments -= (counts * np.expm1(means + deviations**2 / 2))[:, None]
+    cells, numbers, spare = draws.poisson_cells(counts, noise.count, noise.key)
+    steps, sizes = cells // noise.count, np.zeros_like(increments)
+    sizes.ravel()[cells] = numbers * means[steps] + np.sqrt(numbers) * deviations[steps] * ndtri(spare)
+    return sizes
 
 
 def search(vol: float) -> dict[str, Search]:

@@ -16,8 +16,8 @@ class Horizon(NamedTuple):
     carry: float  # log(F/S) per year; only a model stated under the real-world measure needs it
 
 
-class Law(ABC):
-    """The law of X at one horizon, given by its cumulant function K(z) = log E[exp(zX)].
+class Transform(ABC):
+    """A variable X with E[exp X] = 1, given by its cumulant function K(z) = log E[exp(zX)]: enough to price on it.
 
     K must be continued analytically to the whole upper half plane, since contours bend out of the strip.
     """
@@ -32,6 +32,19 @@ class Law(ABC):
     def ripple(self, z: Complexes) -> Floats:
         """How fast exp K may turn with Im z, beyond what the envelope shows, so that no narrow crest is missed."""
         return np.zeros(len(z))
+
+    @property
+    def normal_variance(self) -> float | None:
+        """The variance of X if it is normal, which opens the closed forms."""
+        return None
+
+    def black_variance(self) -> float:
+        """The variance of the normal law with the same E[exp(X/2)]: a width that exists for every law."""
+        return max(-8.0 * float(self.cumulant(np.array([0.5 + 0j]))[0].real), 0.0)
+
+
+class Law(Transform):
+    """A model's X at one horizon."""
 
     @abstractmethod
     def has_moments(self, powers: Floats) -> Mask:
@@ -48,16 +61,11 @@ class Law(ABC):
     def by_carry(self, z: Complexes) -> Complexes:
         return np.zeros_like(z)
 
-    @property
-    def normal_variance(self) -> float | None:
-        """The variance of X if it is normal, which opens the closed forms."""
-        return None
+    @abstractmethod
+    def weighted_cumulant(self, z: Complexes, times: Floats, loads: Floats, crests: bool) -> Complexes:
+        """K, or with `crests` its envelope, of Σ load·(the rise of X up to each time). The last is the horizon."""
 
     @property
     def details(self) -> Mapping[str, float]:
         """Figures that explain a price."""
         return {}
-
-    def black_variance(self) -> float:
-        """The variance of the normal law with the same E[exp(X/2)]: a width that exists for every law."""
-        return max(-8.0 * float(self.cumulant(np.array([0.5 + 0j]))[0].real), 0.0)

@@ -31,6 +31,10 @@ class LevyModel(Model):
         values = self.exponent(np.append(z, 1.0))
         return values[:-1] - values[-1].real * z
 
+    def drifts(self, times: Floats) -> Floats:
+        """For each step, as a column, what turns an increment of L into one of X."""
+        return -self.exponent(np.array([1 + 0j]))[0].real * np.diff(times)[:, None]
+
     def steps(self) -> dict[str, float]:
         """The step in each parameter for a central difference."""
         return {name: RELATIVE_STEP * max(abs(getattr(self, name)), 1e-2) for name in self.parameter_names}
@@ -60,6 +64,10 @@ class LevyLaw(Law):
 
     def by_time(self, z: Complexes) -> Complexes:
         return self.model.martingale_exponent(z)
+
+    def weighted_cumulant(self, z: Complexes, times: Floats, loads: Floats, crests: bool) -> Complexes:
+        whole = (self.envelope if crests else self.cumulant)(np.outer(loads, z).ravel()).reshape(len(loads), -1)
+        return (np.diff(times, prepend=0.0)[:, None] * whole).sum(axis=0) / (self.time or 1.0)
 
 
 def central_differences(

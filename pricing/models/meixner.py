@@ -4,14 +4,21 @@ import cmath
 import math
 from typing import Literal
 
+import numpy as np
 from pydantic import Field
-from scipy.special import expm1, log1p  # NumPy's lose the digits of a small complex argument
+from scipy.special import expm1, log1p, loggamma  # NumPy's first two lose the digits of a small complex argument
 
 from pricing.errors import PricingError
 from pricing.models.levy import RELATIVE_STEP, LevyModel
+from pricing.models.sampler import Sampler
 from pricing.models.search import Guess, Search, SmileShape
-from pricing.numerics.arrays import Complexes
+from pricing.numerics.arrays import Complexes, Floats
+from pricing.numerics.noise import Noise
+from pricing.numerics.paths import Paths
+from pricing.numerics.quantiles import quantile_table, quantiles
 from pricing.schema import Number
+
+_NEARLY_NORMAL = 1e8  # a δt past which the log of the gamma function has lost more than the normal law misses
 
 
 class Meixner(LevyModel):
@@ -44,6 +51,30 @@ class Meixner(LevyModel):
         room = max(min(math.pi + self.beta, math.pi - self.beta - self.alpha), 1e-9)
         sizes = {"alpha": min(self.alpha, room), "beta": room, "delta": self.delta}
         return {name: RELATIVE_STEP * size for name, size in sizes.items()}
+
+    def quantile_table(self, time: float) -> Floats:
+        """Of L at this time, whose density is in proportion to exp(βx/α)·|Γ(δt + ix/α)|²."""
+        shape, half = self.delta * time, self.beta / 2
+        mean, deviation = self.alpha * shape * math.tan(half), self.alpha * math.sqrt(shape / 2) / math.cos(half)
+        reach = 12 * deviation + 50 * self.alpha / (math.pi - abs(self.beta))
+
+        def log_density(x: Floats) -> Floats:
+            return self.beta * x / self.alpha + 2 * loggamma(shape + 1j * x / self.alpha).real
+
+        if shape > _NEARLY_NORMAL:
+            return quantile_table(lambda x: -0.5 * ((x - mean) / deviation) ** 2, mean, deviation, reach)
+        # Over a short step the law is a Cauchy peak of width αδt at 0, with exponential tails.
+        centre, width = (mean, deviation) if shape > 20 else (0.0, self.alpha * min(shape, 1.0))
+        return quantile_table(log_density, centre, width, reach + abs(mean - centre))
+
+    def sampler(self, times: Floats, carry: float) -> Sampler:
+        _, first, of_step = np.unique(np.log(np.diff(times)).round(9), return_index=True, return_inverse=True)
+        tables, drifts = np.array([self.quantile_table(span) for span in np.diff(times)[first]]), self.drifts(times)
+
+        def sample(noise: Noise) -> Paths:
+            return Paths.of_increments(quantiles(tables, of_step, noise.normals[0]) + drifts)
+
+        return Sampler(1, sample)
 
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:

@@ -10,8 +10,11 @@ from pricing.models import jumps
 from pricing.models.jumps import JUMP_NAMES, JumpIntensity, JumpMean
 from pricing.models.law import Horizon, Law
 from pricing.models.levy import LevyLaw, LevyModel
+from pricing.models.sampler import Sampler
 from pricing.models.search import Guess, Search, SmileShape
 from pricing.numerics.arrays import Complexes, Floats
+from pricing.numerics.noise import Noise
+from pricing.numerics.paths import Paths
 from pricing.schema import MAX_VOL, Vol
 
 
@@ -25,6 +28,7 @@ class Merton(LevyModel):
     jump_vol: Vol = jumps.described("jump_vol")
 
     parameter_names = ("vol", *JUMP_NAMES)
+    has_diffusion = True
 
     def exponent(self, z: Complexes, crests: bool = False) -> Complexes:
         return 0.5 * self.vol**2 * z * (z - 1) + jumps.cumulant(z, self.jump_table(), np.ones(1), crests)
@@ -40,6 +44,20 @@ class Merton(LevyModel):
 
     def law(self, horizon: Horizon) -> Law:
         return _MertonLaw(self, horizon.time)
+
+    def sampler(self, times: Floats, carry: float) -> Sampler:
+        spans = np.diff(times)
+        variances, table = self.vol**2 * spans[:, None], np.repeat(self.jump_table(), len(spans), axis=1)
+
+        def sample(noise: Noise) -> Paths:
+            increments = np.sqrt(variances) * noise.normals[0] - variances / 2
+            sizes = jumps.add_to(increments, table, spans, noise)
+            return Paths.of_increments(increments, np.repeat(variances, noise.count, axis=1), sizes)
+
+        return Sampler(1, sample)
+
+    def fewest_steps_per_year(self) -> float:
+        return self.jump_intensity / jumps.MOST_A_STEP
 
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:

@@ -8,8 +8,12 @@ from pydantic import Field
 
 from pricing.errors import PricingError
 from pricing.models.levy import RELATIVE_STEP, LevyModel
+from pricing.models.sampler import Sampler
 from pricing.models.search import Guess, Search, SmileShape
-from pricing.numerics.arrays import Complexes
+from pricing.numerics import draws
+from pricing.numerics.arrays import Complexes, Floats
+from pricing.numerics.noise import Noise
+from pricing.numerics.paths import Paths
 from pricing.schema import Number
 
 
@@ -56,6 +60,15 @@ class NormalInverseGaussian(LevyModel):
         room = RELATIVE_STEP * min(self.alpha + self.beta, self.alpha - self.beta - 1)
         room = max(room, 1e-14 * self.alpha)
         return {"alpha": room, "beta": room, "delta": RELATIVE_STEP * self.delta}
+
+    def sampler(self, times: Floats, carry: float) -> Sampler:
+        scales, gamma, drifts = self.delta * np.diff(times), self._real_root(0.0), self.drifts(times)
+
+        def sample(noise: Noise) -> Paths:
+            clock = draws.inverse_gaussian(scales / gamma, scales * gamma, noise.normals[1], noise.normals[2])
+            return Paths.of_increments(draws.on_clock(clock, drifts, self.beta, 1.0, noise.normals[0]))
+
+        return Sampler(3, sample)
 
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:

@@ -93,6 +93,19 @@ def cumulant(z: Complexes, v0: float, table: Floats, spans: Floats) -> Complexes
     return total
 
 
+@kernel
+def weighted_cumulant(z: Complexes, v0: float, table: Floats, spans: Floats, loads: Floats) -> Complexes:
+    """Of the sum of each period's rise in X times its load, which is positive."""
+    loading, total, loaded = np.zeros_like(z), np.zeros_like(z), np.empty_like(z)
+    for period in range(len(spans) - 1, -1, -1):
+        for i in range(len(z)):
+            loaded[i] = scaled(z[i], loads[period])
+        _step_back(loaded, loading, total, table[:, period], spans[period])
+    for i in range(len(z)):
+        total[i] += scaled(loading[i], v0)
+    return total
+
+
 @inline
 def _variation(
     p: _Period, start: complex, q: float, span: float, d_root: complex, d_rate: complex, d_q: float

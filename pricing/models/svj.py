@@ -5,12 +5,14 @@ from typing import Literal
 
 import numpy as np
 
-from pricing.models import jumps
+from pricing.models import jumps, qe
 from pricing.models.heston import ByPeriod, HestonLaw, StochasticVariance
 from pricing.models.jumps import JUMP_NAMES, JumpIntensity, JumpMean
 from pricing.models.law import Horizon, Law
 from pricing.models.search import Guess, Search, SmileShape
 from pricing.numerics.arrays import Complexes, Floats
+from pricing.numerics.noise import Noise
+from pricing.numerics.paths import Paths
 from pricing.schema import Vol
 
 
@@ -28,6 +30,13 @@ class Svj(StochasticVariance):
 
     def law(self, horizon: Horizon) -> Law:
         return _SvjLaw(self.v0, self.periods(horizon.time))
+
+    def _paths(self, table: Floats, spans: Floats, noise: Noise) -> Paths:
+        increments, variances = qe.steps(self.v0, table, spans, noise.normals)
+        return Paths.of_increments(increments, variances, jumps.add_to(increments, table[4:], spans, noise))
+
+    def fewest_steps_per_year(self) -> float:
+        return max(super().fewest_steps_per_year(), float(np.max(self.jump_intensity)) / jumps.MOST_A_STEP)
 
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:
@@ -58,6 +67,13 @@ class _SvjLaw(HestonLaw):
 
     def ripple(self, z: Complexes) -> Floats:
         return jumps.ripple(z, self.periods.table[4:], self.periods.spans)
+
+    def weighted_cumulant(self, z: Complexes, times: Floats, loads: Floats, crests: bool) -> Complexes:
+        table, spans, piece_loads = self.periods.split_at(times, loads)
+        total = super().weighted_cumulant(z, times, loads, crests)
+        for at, load in enumerate(piece_loads):
+            total += jumps.cumulant(load * z, table[4:, at : at + 1].copy(), spans[at : at + 1], crests)
+        return total
 
     def by_parameters(self, z: Complexes) -> Complexes:
         gradient, periods = super().by_parameters(z), self.periods

@@ -9,8 +9,12 @@ from scipy.special import log1p  # NumPy's loses the digits of a small complex a
 
 from pricing.errors import PricingError
 from pricing.models.levy import LevyModel
+from pricing.models.sampler import Sampler
 from pricing.models.search import Guess, Search, SmileShape
-from pricing.numerics.arrays import Complexes
+from pricing.numerics import draws
+from pricing.numerics.arrays import Complexes, Floats
+from pricing.numerics.noise import Noise
+from pricing.numerics.paths import Paths
 from pricing.schema import MAX_VOL, Number, Vol
 
 
@@ -57,6 +61,15 @@ class VarianceGamma(LevyModel):
         by_nu = np.where(np.abs(load) < 1e-3, series, (load / (1 - load) + log1p(-load)) / self.nu**2)
         rows = np.array([self.sigma * z * z / (1 - load), by_nu, z / (1 - load)])
         return rows[:, :-1] - rows[:, -1:].real * z[:-1]
+
+    def sampler(self, times: Floats, carry: float) -> Sampler:
+        shapes, drifts = np.diff(times) / self.nu, self.drifts(times)
+
+        def sample(noise: Noise) -> Paths:
+            clock = self.nu * draws.gamma(shapes, noise.normals[1], noise.normals[2], noise.key)
+            return Paths.of_increments(draws.on_clock(clock, drifts, self.theta, self.sigma, noise.normals[0]))
+
+        return Sampler(3, sample)
 
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:

@@ -7,6 +7,7 @@ polynomial, with selections in place of branches. They are for use inside kernel
 import math
 
 import numpy as np
+from scipy.special import erfcx
 
 from pricing.numerics.compile import inline, polynomial
 
@@ -22,6 +23,13 @@ _SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(7, -1, -1))
 _COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(8, -1, -1))
 _ARTANH = tuple(1 / (2 * n + 1) for n in range(10, -1, -1))
 _ARCTAN = tuple((-1) ** n / (2 * n + 1) for n in range(19, -1, -1))
+# erfc(x)·exp(x²)/t as a polynomial in 2t − 1, where t = 3/(3 + x): a Chebyshev interpolant, good to about 1e-13.
+_SCALED_ERFC = tuple(
+    np.polynomial.Chebyshev.interpolate(lambda u: erfcx(6 / (u + 1) - 3) * 2 / (u + 1), 18)
+    .convert(kind=np.polynomial.Polynomial)
+    .coef[::-1]
+    .tolist()
+)
 
 _MANTISSA_BITS = 52
 _EXPONENT_BIAS = 1023
@@ -84,6 +92,14 @@ def atan2(y: float, x: float) -> float:
     angle = ratio * polynomial(_ARCTAN, ratio * ratio) + (math.pi / 4 if past_eighth else 0.0)
     angle = math.pi / 2 - angle if steep else angle
     return math.copysign(math.pi - angle if x < 0.0 else angle, y)
+
+
+@inline
+def normal_tail(x: float) -> float:
+    """1 − Φ(x), to about twelve digits."""
+    t = 3.0 / (3.0 + abs(x) * math.sqrt(0.5))
+    tail = 0.5 * exp(-0.5 * x * x) * t * polynomial(_SCALED_ERFC, 2.0 * t - 1.0)
+    return tail if x > 0.0 else 1.0 - tail
 
 
 @inline

@@ -23,12 +23,13 @@ def european_rows(book: Book, wings: ResponsiveWings, law: Law, terms: Terms, sp
     width = max(law.black_variance() ** 0.5, 1e-300)
     responses = discount * book.response(wings, variations)
     by_time, by_carry = responses[0], responses[1] / time if time else 0.0
-    by_log_forward = discount * forward * _trusted(book.by_forward(wings), 1.0)
+    natural_size = book.by_claim(np.abs(book.slopes) + np.abs(book.jumps) / book.strikes)
+    by_log_forward = discount * forward * _trusted(book.by_forward(wings), natural_size)
     drift = terms.domestic_rate - terms.foreign_rate
 
     rows = greeks.empty_rows(len(prices), len(responses) - 2)
     rows[:, greeks.DELTA] = by_log_forward / spot
-    curvature = _trusted(book.by_forward_twice(wings), 1 / max(forward * width, 1e-300))
+    curvature = _trusted(book.by_forward_twice(wings), natural_size / max(forward * width, 1e-300))
     rows[:, greeks.GAMMA] = discount * curvature * (forward / spot) ** 2
     rows[:, greeks.THETA] = (
         terms.domestic_rate * prices - drift * by_log_forward - by_time - by_carry * (drift - terms.carry)
@@ -40,18 +41,19 @@ def european_rows(book: Book, wings: ResponsiveWings, law: Law, terms: Terms, sp
     return rows
 
 
-def _trusted(estimate: Estimate, natural_size: float) -> Floats:
+def _trusted(estimate: Estimate, natural_size: Floats) -> Floats:
     """NaN where the error swamps the value, as it does for a gamma on the pole of a density."""
     trusted = estimate.error <= _LARGEST_RELATIVE_ERROR * (np.abs(estimate.value) + natural_size)
     return np.where(trusted, estimate.value, np.nan)
 
 
-def black_vol_greeks(log_strikes: Floats, deviations: Floats, terms: Terms, spot: float) -> Floats:
-    """Columns of vega, vanna and volga of vanillas, each at its own deviation."""
-    known = deviations > 0
-    deviations = np.where(known, deviations, np.nan)
-    root_time = terms.time**0.5
-    vega = terms.discount * terms.forward * root_time * black.vegas(log_strikes, deviations)
-    lower = -log_strikes / deviations - 0.5 * deviations
-    vanna = -vega * lower / (spot * deviations)
-    return np.column_stack((vega, vanna, vega * lower * (lower + deviations) * root_time / deviations))
+def black_vol_greeks(book: Book, deviations: Floats, terms: Terms, spot: float) -> Floats:
+    """Columns of vega, vanna and volga, one row a piece, each at its own deviation."""
+    s, root_time = np.where(deviations > 0, deviations, np.nan), terms.time**0.5
+    lower = -book.log_strikes / s - 0.5 * s
+    upper, density = lower + s, terms.discount * terms.forward * root_time * black.vegas(book.log_strikes, s)
+    slopes, steps = book.slopes * density, book.signs * book.jumps * density / (book.strikes * s)
+    vega = slopes - steps * upper
+    vanna = (steps * (upper * lower - 1) - slopes * lower) / (spot * s)
+    volga = (slopes * lower * upper + steps * (upper + lower - upper**2 * lower)) * root_time / s
+    return np.column_stack((vega, vanna, volga))

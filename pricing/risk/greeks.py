@@ -11,6 +11,7 @@ from pydantic import Field
 from pricing.market.resolved import Terms
 from pricing.models.base import ByParameter, Model
 from pricing.numerics.arrays import Floats
+from pricing.risk.quotes import QuoteRisk, QuoteRow
 
 
 @dataclass
@@ -28,6 +29,10 @@ class Greeks:
     vanna: float | None
     volga: float | None
     parameters: Annotated[ByParameter, Field(description="By model parameter; a list for a piecewise one")]
+    quotes: Annotated[
+        list[QuoteRow] | None,
+        Field(description="For a set fitted to quotes: one row an expiry, of derivatives by atm, rr25 and so on"),
+    ]
 
 
 # A row of sensitivities holds these, and then one entry for each of the model's `values()`. NaN is "does not exist".
@@ -45,9 +50,10 @@ def fill_delta_styles(rows: Floats, prices: Floats, spot: float, terms: Terms) -
     rows[:, DELTA_ADJUSTED] = rows[:, DELTA] - prices / spot
 
 
-def report(row: Floats, model: Model) -> Greeks:
+def report(row: Floats, model: Model, quote_risk: QuoteRisk | None) -> Greeks:
     plain = [value + 0.0 if math.isfinite(value) else None for value in row[:PARAMETERS].tolist()]
-    return Greeks(*plain, model.named(row[PARAMETERS:]))  # type: ignore[call-arg,arg-type]
+    by_quote = quote_risk.rows(row[PARAMETERS:]) if quote_risk else None
+    return Greeks(*plain, model.named(row[PARAMETERS:]), by_quote)  # type: ignore[call-arg,arg-type]
 
 
 def total(rows: Sequence[Floats], weights: Sequence[float]) -> tuple[Floats, list[str]]:
@@ -57,5 +63,5 @@ def total(rows: Sequence[Floats], weights: Sequence[float]) -> tuple[Floats, lis
     summed = np.array(weights) @ np.where(missing, 0.0, table)
     summed[missing.all(axis=0)] = np.nan
     partial = np.flatnonzero(missing.any(axis=0) & ~missing.all(axis=0))
-    names = [name for at, name in enumerate(Greeks.__annotations__) if at in partial]
+    names = [name for at, name in enumerate(list(Greeks.__annotations__)[: PARAMETERS + 1]) if at in partial]
     return summed, [f"The sum of {', '.join(names)} leaves out the trades that have none."] if names else []

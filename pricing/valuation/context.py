@@ -27,6 +27,8 @@ class Context:
         self.model = model
         self._conventions = conventions or Conventions()
         self._terms: dict[tuple[float | str, date | None], Terms] = {}
+        self._warnings: dict[Terms, list[str]] = {}
+        self._used: dict[bool, UsedConventions] = {}
         self._laws: dict[Terms, Law] = {}
         self._strikes: dict[tuple[str, float | None, Terms], float] = {}
 
@@ -41,10 +43,17 @@ class Context:
         return law
 
     def conventions(self, terms: Terms) -> UsedConventions:
-        return self._conventions.at(self.market.pair, terms.timing.within_a_year)
+        if (used := self._used.get(short := terms.timing.within_a_year)) is None:
+            used = self._used[short] = self._conventions.at(self.market.pair, short)
+        return used
 
     def warnings(self, terms: Terms) -> list[str]:
         """Those that hold for anything priced at this expiry."""
+        if (found := self._warnings.get(terms)) is None:
+            found = self._warnings[terms] = self._doubts(terms)
+        return found
+
+    def _doubts(self, terms: Terms) -> list[str]:
         found = [*self.market.warnings, *terms.timing.warnings]
         if terms.time and (vol := math.sqrt(self.law(terms).black_variance() / terms.time)) > _SUSPECT_VOL:
             found.append(f"The model has a volatility of about {vol:.0%} a year to this expiry: check its units.")

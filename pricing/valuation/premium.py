@@ -1,5 +1,6 @@
 """A price per unit, turned into the styles in which the market quotes it."""
 
+from pricing.instruments.claims import PayoutCurrency
 from pricing.market.resolved import ResolvedMarket
 from pricing.valuation.results import Premium
 
@@ -13,8 +14,21 @@ class PremiumStyles:
         self._market_rate = market.spot if pair and pair.premium_adjusted else 1.0
         self._foreign_pip = pair.foreign.pip if pair else None
 
-    def of(self, price: float, notional: float, strike: float | None) -> Premium:
+    def of(self, price: float, notional: float, strike: float | None, payout: PayoutCurrency | None) -> Premium:
         amount = price * notional
+        if payout:
+            percent = 100 * price / (self._spot if payout == "foreign" else 1.0)
+            return Premium(
+                amount,
+                self.currency,
+                amount / self._market_rate,
+                self._market_currency,
+                None,
+                None,
+                None,
+                None,
+                percent,
+            )
         return Premium(
             amount,
             self.currency,

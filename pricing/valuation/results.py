@@ -32,7 +32,10 @@ class Premium:
 @dataclass
 class Valuation:
     price: Annotated[float, Field(description="Domestic currency per unit of notional, payable on the spot date")]
-    error_estimate: Annotated[float, Field(description="A bound that the true error stays under")]
+    error_estimate: Annotated[
+        float,
+        Field(description="For monte_carlo one standard error; otherwise a bound that the true error stays under"),
+    ]
     engine: EngineName
     premium: Premium
     strike: float | None
@@ -47,6 +50,7 @@ class Valuation:
     details: Details
     warnings: list[str]
     parameter_set: Annotated[str | None, Field(description="The id of the stored set that was used")] = None
+    legs: Annotated["list[Valuation] | None", Field(description="A strategy's, each at its own size")] = None
 
 
 @dataclass

@@ -56,21 +56,22 @@ def price_europeans(
     context: Context, claims: Sequence[European], engine: EngineName, with_greeks: bool, cache: GridCache | None
 ) -> list[Priced]:
     terms, book = claims[0].terms, Book(claims)
-    found = find_wings(context, terms, book.log_strikes, engine, 2 * with_greeks, cache)
+    found = find_wings(context, terms, book.log_strikes, engine, book.order(with_greeks), cache)
     values, errors = book.values(found.wings)
-    prices, errors = terms.discount * values, terms.discount * errors
+    floors = np.array([0.0 if claim.is_option else -np.inf for claim in claims])
+    prices, errors = np.maximum(terms.discount * values, floors), terms.discount * errors
 
     is_vanilla = np.array([claim.is_vanilla for claim in claims])
     deviations = found.wings.implied_deviations()
     vols = np.where(is_vanilla & (terms.time > 0), book.by_claim(deviations), np.nan) / (terms.time**0.5 or 1.0)
     rows = _sensitivities(context, terms, book, found.wings, prices, deviations, is_vanilla) if with_greeks else None
 
-    shared = [*context.warnings(terms), *found.warnings]
+    shared = found.warnings
     priced = [
         Priced(price, error, found.engine, None if math.isnan(vol) else vol, None, found.details, shared)
         for price, error, vol in zip(prices.tolist(), errors.tolist(), vols.tolist(), strict=True)
     ]
-    for at in np.flatnonzero(errors > PROMISED[engine] * context.market.spot):
+    for at in np.flatnonzero(errors > PROMISED[engine] * (context.market.spot + book.by_claim(np.abs(book.jumps)))):
         priced[at].warnings = [*shared, inaccuracy(errors[at], engine)]
     if engine != "analytic":
         # The error of a price that is nearly all error says little of its implied vol.
@@ -101,10 +102,25 @@ def _sensitivities(
     if not isinstance(wings, ResponsiveWings):  # A grid holds prices only.
         wings = best_wings(law, book.log_strikes, 2)
     rows = european_rows(book, wings, law, terms, spot, prices)
-    by_vol = black_vol_greeks(book.log_strikes, deviations, terms, spot)
     if law.normal_variance is not None or not terms.time:
-        rows[:, greeks.VEGA : greeks.PARAMETERS] = 0.0
-        by_vol = np.nan_to_num(by_vol)
-    of_vanillas = is_vanilla[book.owners]
-    rows[book.owners[of_vanillas], greeks.VEGA : greeks.PARAMETERS] = by_vol[of_vanillas]
+        deviation = np.full_like(deviations, (law.normal_variance or 0.0) ** 0.5)
+        by_vol = np.nan_to_num(black_vol_greeks(book, deviation, terms, spot))
+        rows[:, greeks.VEGA : greeks.PARAMETERS] = np.column_stack([book.by_claim(column) for column in by_vol.T])
+    else:
+        of_vanillas = is_vanilla[book.owners]
+        by_vol = black_vol_greeks(book, deviations, terms, spot)[of_vanillas]
+        rows[book.owners[of_vanillas], greeks.VEGA : greeks.PARAMETERS] = by_vol
     return rows
+
+
+def with_implied_vol(priced: Priced, vanilla: European) -> None:
+    """Gives a simulated vanilla its implied vol, and the Greeks that are taken there."""
+    terms, book = vanilla.terms, Book([vanilla])
+    intrinsic = max(book.signs[0] * (terms.forward - book.strikes[0]), 0.0)
+    value, error = np.array([[priced.price / terms.discount - intrinsic], [priced.error / terms.discount]])
+    deviations = black.implied_deviations(book.log_strikes, value / terms.forward, error / terms.forward)
+    if terms.time and deviations[0] > 0:
+        priced.implied_vol = float(deviations[0]) / terms.time**0.5
+        if priced.sensitivities is not None and math.isnan(priced.sensitivities[greeks.VEGA]):
+            by_vol = black_vol_greeks(book, deviations, terms, terms.market.spot)
+            priced.sensitivities[greeks.VEGA : greeks.PARAMETERS] = by_vol[0]

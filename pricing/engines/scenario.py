@@ -1,0 +1,75 @@
+"""A small change to the market or the model, and a claim's view of the market under it."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.instruments.claims import Claim
+from pricing.instruments.observation import Fixings, View
+from pricing.market.resolved import Terms
+from pricing.models.base import Model
+from pricing.models.law import Horizon
+from pricing.numerics.arrays import Indices
+
+
+class Scenario(NamedTuple):
+    spot: float = 1.0  # a factor
+    domestic: float = 0.0  # added to the continuous zero rates
+    foreign: float = 0.0
+    elapsed: float = 0.0  # years by which every coming date draws nearer
+    change: tuple[int, float] | None = None  # a position in the model's values, and what is added there
+    softness: float = 0.0
+    coarse: bool = False  # a continuous watch sees only every second grid point
+
+    def model(self, model: Model) -> Model:
+        if self.change is None:
+            return model
+        values = model.values()
+        values[self.change[0]] += self.change[1]
+        return model.with_values(values)
+
+    def terms(self, terms: Terms) -> Terms:
+        if self.elapsed and terms.time:
+            time, delivery = terms.time - self.elapsed, terms.timing.delivery_time - self.elapsed
+            terms = terms.market.terms_at(replace(terms.timing, time=time, delivery_time=delivery))
+        delivery, gap = terms.timing.delivery_time, self.domestic - self.foreign
+        return replace(
+            terms,
+            forward=terms.forward * self.spot * math.exp(gap * delivery),
+            discount=terms.discount * math.exp(-self.domestic * delivery),
+            foreign_discount=terms.foreign_discount * math.exp(-self.foreign * delivery),
+            carry=terms.carry + (gap * delivery / terms.time if terms.time else gap),
+        )
+
+    def horizon(self, terms: Terms) -> Horizon:
+        moved = self.terms(terms)
+        return Horizon(moved.time, moved.carry)
+
+    def view(self, claim: Claim, fixings: Fixings, rows: Indices, last_row: int) -> View:
+        """`fixings` are as they stand after the time elapsed."""
+        terms, market, deliveries = self.terms(claim.terms), claim.terms.market, fixings.delivery_times
+        domestic = market.domestic.growths_at(deliveries) + self.domestic * deliveries
+        foreign = market.foreign.growths_at(deliveries) + self.foreign * deliveries
+        spot = market.spot * self.spot
+        log_forwards, discounts = math.log(spot) + domestic - foreign, np.exp(-domestic)
+        return View(
+            rows,
+            fixings.times,
+            log_forwards,
+            discounts,
+            last_row,
+            terms.time,
+            terms.forward,
+            terms.discount,
+            spot,
+            self.softness,
+        )
+
+    def aged(self, fixings: Fixings) -> Fixings:
+        elapsed = self.elapsed * (fixings.times > 0)
+        return Fixings(fixings.times - elapsed, fixings.delivery_times - elapsed)
+
+
+BASE = Scenario()

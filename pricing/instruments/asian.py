@@ -1,0 +1,96 @@
+"""Options on an average of fixings."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from pricing.errors import PricingError
+from pricing.instruments.base import Expiring, Resolver
+from pricing.instruments.claims import BUMP, Claim, Deviation, European, Resolution
+from pricing.instruments.controls import Control, Geometric, Strip
+from pricing.instruments.fixings import MAX_FIXINGS, FixingDates, resolve_fixings
+from pricing.instruments.observation import Fixings, Observed, View
+from pricing.instruments.strikes import Strike
+from pricing.market.quotes import OptionKind, sign_of
+from pricing.numerics.arrays import Floats
+from pricing.schema import AnyCase, Level
+
+_SUSPECT_RATIO = 2.0  # of a past fixing to the spot
+
+
+class Asian(Expiring):
+    """A call or put on the equal-weight average of past and coming fixings, paid at the expiry's delivery."""
+
+    type: Literal["asian"] = "asian"
+    option: OptionKind
+    strike: Strike
+    fixings: FixingDates
+    average: Annotated[Literal["arithmetic", "geometric"], AnyCase] = "arithmetic"
+    past_fixings: tuple[Level, ...] = Field((), max_length=MAX_FIXINGS, description="The rates already fixed")
+
+    @model_validator(mode="after")
+    def _has_a_fixing(self) -> Self:
+        if not self.fixings and not self.past_fixings:
+            raise PricingError("fixings", "there is nothing to average: give fixings, past_fixings or both")
+        return self
+
+    def resolve(self, resolver: Resolver) -> Claim:
+        terms, sign, past = self.terms(resolver), sign_of(self.option), self.past_fixings
+        strike = resolver.strike(self.strike, sign, terms)
+        fixings, warnings = resolve_fixings("fixings", self.fixings, self.expiry, resolver)
+        if far := [rate for rate in past if not 1 / _SUSPECT_RATIO < rate / terms.market.spot < _SUSPECT_RATIO]:
+            warnings += (f"The past fixing {far[0]:g} is far from the spot, {terms.market.spot:g}: check it.",)
+        weight, is_geometric = 1 / (len(past) + len(fixings.times)), self.average == "geometric"
+        known = weight * math.fsum(map(math.log, past) if is_geometric else past)
+        if not len(fixings.times):
+            settled = max(sign * ((math.exp(known) if is_geometric else known) - strike), 0.0)
+            return European(terms, strike, cash=settled, warnings=warnings)
+        kind = GeometricAverage if is_geometric else ArithmeticAverage
+        return kind(terms, strike, sign, fixings, weight, known, warnings=warnings)
+
+
+@dataclass(slots=True, eq=False)
+class _Average(Claim):
+    strike: float
+    sign: float
+    dates: Fixings
+    weight: float
+    known: float  # the past fixings' share of the average, or of its logarithm
+
+    def fixings(self) -> Fixings:
+        return self.dates
+
+    def resolution(self, deviation: Deviation) -> Resolution:
+        return Resolution(0.5 * BUMP * deviation(float(self.dates.times.mean())))
+
+
+class GeometricAverage(_Average):
+    @property
+    def option(self) -> Geometric:
+        return Geometric(self.sign, self.strike, self.weight, self.known)
+
+    def pay(self, seen: Observed) -> Floats:
+        return seen.view.discount * self.option.values(seen)
+
+    def controls(self, view: View, deviation: Deviation) -> Sequence[Control]:
+        return [Geometric(1.0, 0.0, self.weight, self.known)]
+
+
+class ArithmeticAverage(_Average):
+    def pay(self, seen: Observed) -> Floats:
+        average = self.known + self.weight * seen.spots.sum(axis=0)
+        return seen.view.discount * np.maximum(self.sign * (average - self.strike), 0.0)
+
+    def controls(self, view: View, deviation: Deviation) -> Sequence[Control]:
+        count = len(view.times)
+        # The strike that the coming fixings must average, moved by the usual gap between the two kinds of mean.
+        needed = (self.strike - self.known) / (self.weight * count)
+        total = Strip(1.0, 0.0, count, discounted=False)
+        if needed <= 0:
+            return [total]
+        gap = math.exp(view.log_forwards.mean()) / np.exp(view.log_forwards).mean()
+        return [Geometric(self.sign, needed * gap, 1 / count), total, Geometric(1.0, 0.0, 1 / count)]

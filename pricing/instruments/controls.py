@@ -1,0 +1,83 @@
+"""Control variates: payoffs whose means are known."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol, Self
+
+import numpy as np
+
+from pricing.instruments.observation import Observed, View
+from pricing.numerics.arrays import Floats
+
+
+class Oracle(Protocol):
+    """Undiscounted values under the model being simulated; NaN where it has no transform."""
+
+    def vanillas(self, time: float, forward: float, strikes: Floats, sign: float) -> Floats: ...
+
+    def geometric(self, times: Floats, weight: float, log_level: float, strike: float, sign: float) -> float:
+        """The option on exp(log_level + weight·Σ X(time))."""
+
+
+class Control(Protocol):
+    def values(self, seen: Observed) -> Floats: ...
+
+    def mean(self, view: View, oracle: Oracle) -> float: ...
+
+
+@dataclass(frozen=True)
+class Terminal:
+    """Vanillas at expiry, in given amounts. A call struck at 0 is the forward."""
+
+    sign: float
+    strikes: tuple[float, ...]
+    amounts: tuple[float, ...] = (1.0,)
+
+    @classmethod
+    def forward(cls) -> Self:
+        return cls(1.0, (0.0,))
+
+    def values(self, seen: Observed) -> Floats:
+        return np.array(self.amounts) @ np.maximum(self.sign * (seen.final - np.array(self.strikes)[:, None]), 0.0)
+
+    def mean(self, view: View, oracle: Oracle) -> float:
+        return float(oracle.vanillas(view.time, view.forward, np.array(self.strikes), self.sign) @ self.amounts)
+
+
+@dataclass(frozen=True)
+class Strip:
+    """One vanilla at each of the first `count` fixings, discounted from its own delivery or not at all."""
+
+    sign: float
+    strike: float
+    count: int
+    discounted: bool
+
+    def _amounts(self, view: View) -> Floats:
+        return view.discounts[: self.count] if self.discounted else np.ones(self.count)
+
+    def values(self, seen: Observed) -> Floats:
+        return self._amounts(seen.view) @ np.maximum(self.sign * (seen.spots[: self.count] - self.strike), 0.0)
+
+    def mean(self, view: View, oracle: Oracle) -> float:
+        dates = zip(view.times[: self.count].tolist(), np.exp(view.log_forwards).tolist(), strict=False)
+        values = [oracle.vanillas(time, forward, np.array([self.strike]), self.sign)[0] for time, forward in dates]
+        return float(self._amounts(view) @ values)
+
+
+@dataclass(frozen=True)
+class Geometric:
+    """An option on exp(known + weight·Σ log S), over the fixings."""
+
+    sign: float
+    strike: float
+    weight: float
+    known: float = 0.0
+
+    def values(self, seen: Observed) -> Floats:
+        average = np.exp(self.known + self.weight * seen.log_spots.sum(axis=0))
+        return np.maximum(self.sign * (average - self.strike), 0.0)
+
+    def mean(self, view: View, oracle: Oracle) -> float:
+        log_level = self.known + self.weight * math.fsum(view.log_forwards)
+        return oracle.geometric(view.times, self.weight, log_level, self.strike, self.sign)

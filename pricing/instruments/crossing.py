@@ -1,0 +1,69 @@
+"""The chance that each path stays between two levels, and what it is paid when it leaves.
+
+`floors` and `ceilings` are the levels in X at each fixing, infinite where there is none. `rewards`, unless empty, is
+what a hit seen at each fixing is worth, times exp X there if `in_foreign`. Both kernels return the chance of no hit
+and the value of the hits.
+"""
+
+import numpy as np
+
+from pricing.numerics.arrays import Floats, Indices
+from pricing.numerics.compile import inline, kernel
+from pricing.numerics.elementary import exp
+
+
+@kernel
+def discrete(
+    levels: Floats, rows: Indices, floors: Floats, ceilings: Floats, softness: float, rewards: Floats, in_foreign: bool
+) -> tuple[Floats, Floats]:
+    """Softness acts on the nearest approach so far. That is an average over the barrier's level, and so does not
+    build up with the number of fixings."""
+    count = levels.shape[1]
+    alive, before, paid = np.ones(count), np.ones(count), np.zeros(count)
+    sharpness = 1 / max(softness, 1e-300)
+    for at, row in enumerate(rows):
+        level, floor, ceiling = levels[row], floors[at], ceilings[at]
+        for i in range(count):
+            room = min(level[i] - floor, ceiling - level[i])
+            ratio = min(max(room * sharpness, -1.0), 1.0) if room != 0.0 or softness > 0.0 else -1.0
+            alive[i] = min(alive[i], 0.5 + ratio * (0.75 - 0.25 * ratio * ratio))
+        if len(rewards):
+            _reward(alive, before, paid, level, rewards[at], in_foreign)
+    return alive, paid
+
+
+@kernel
+def bridged(
+    levels: Floats,
+    variances: Floats,
+    jumps: Floats,
+    floors: Floats,
+    ceilings: Floats,
+    rewards: Floats,
+    in_foreign: bool,
+) -> tuple[Floats, Floats]:
+    """At every moment: a Brownian bridge that starts a and ends b from a level touches it with chance exp(−2ab/v)."""
+    count = levels.shape[1]
+    alive, before, paid, none = np.ones(count), np.ones(count), np.zeros(count), np.zeros(count)
+    for step in range(len(floors) - 1):
+        start, end, variance = levels[step], levels[step + 1], variances[step]
+        jump = jumps[step] if len(jumps) else none
+        for side, edges in ((1.0, floors), (-1.0, ceilings)):
+            first, last = edges[step], edges[step + 1]
+            if np.isinf(first):
+                continue
+            for i in range(count):
+                early = jump[i] * (i & 1)
+                leaving, arriving = side * (start[i] + early - first), side * (end[i] - jump[i] + early - last)
+                inside = min(leaving, arriving, side * (end[i] - last)) > 0.0
+                alive[i] *= 1.0 - exp(-2.0 * leaving * arriving / (variance[i] + 1e-300)) if inside else 0.0
+        if len(rewards):
+            _reward(alive, before, paid, end, rewards[step + 1], in_foreign)
+    return alive, paid
+
+
+@inline
+def _reward(alive: Floats, before: Floats, paid: Floats, level: Floats, reward: float, in_foreign: bool) -> None:
+    for i in range(len(alive)):
+        paid[i] += (before[i] - alive[i]) * reward * (exp(level[i]) if in_foreign else 1.0)
+        before[i] = alive[i]

@@ -1,0 +1,61 @@
+"""What a payoff sees of a simulation: the market along its own dates, and the paths there."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.numerics.arrays import Floats, Indices
+from pricing.numerics.paths import Paths
+
+
+class Fixings(NamedTuple):
+    times: Floats
+    delivery_times: Floats
+
+
+NO_FIXINGS = Fixings(np.empty(0), np.empty(0))
+
+
+@dataclass(frozen=True)
+class View:
+    """One market, at a claim's fixings and at its expiry. Under continuous watch, every grid point is a fixing."""
+
+    rows: Indices  # of the paths
+    times: Floats
+    log_forwards: Floats
+    discounts: Floats
+    last_row: int
+    time: float
+    forward: float
+    discount: float
+    spot: float
+    softness: float = 0.0  # the width in log spot over which a jump in the payoff is smoothed
+    overshoots: Floats | None = None  # how much of its maximum a path of pure jumps hides between fixings
+
+
+@dataclass(frozen=True)
+class Observed:
+    paths: Paths
+    view: View
+
+    @cached_property
+    def final(self) -> Floats:
+        return self.view.forward * np.exp(self.paths.levels[self.view.last_row])
+
+    @cached_property
+    def log_spots(self) -> Floats:
+        return self.paths.levels[self.view.rows] + self.view.log_forwards[:, None]
+
+    @cached_property
+    def spots(self) -> Floats:
+        return np.exp(self.log_spots)
+
+
+def soft_step(distance: Floats, width: float, closed: bool = False) -> Floats:
+    """1 where the distance is positive and 0 where it is negative, joined by a cubic within the width."""
+    if not width:
+        return (distance >= 0 if closed else distance > 0).astype(float)
+    ratio = np.clip(distance / width, -1.0, 1.0)
+    return 0.5 + ratio * (0.75 - 0.25 * ratio * ratio)

@@ -1,0 +1,133 @@
+"""A simulation's randomness: scrambled Sobol points for a path's coarse shape, pseudo-random ones for the rest."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.special import ndtri
+
+from pricing.numerics.arrays import Floats, Indices
+from pricing.numerics.compile import inline, kernel
+
+_SOBOL_BITS = 14
+MOST_SOBOL_POINTS = 2**_SOBOL_BITS
+_SOBOL_DIMENSIONS = 32
+_CELLS_A_BLOCK = 2**16  # steps × paths: a block's arrays stay in the processor's cache
+_FEWEST_A_BLOCK, _MOST_A_BLOCK = 64, 4096
+
+
+@dataclass(frozen=True)
+class Noise:
+    """What one block of paths is made from."""
+
+    normals: Floats  # [driver, step, path], independent and standard
+    key: np.uint64  # for `uniform`
+
+    @property
+    def count(self) -> int:
+        return self.normals.shape[2]
+
+
+@inline
+def _mix(key: np.uint64, counter: int) -> np.uint64:
+    """SplitMix64 (Steele, Lea and Flood, 2014), at any position of its stream."""
+    bits = key + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inline
+def uniform(key: np.uint64, cell: int, draw: int) -> float:
+    """In (0, 1), and a function of its arguments alone: a rejection in one cell shifts the draws of no other, so
+    that nearby parameters give nearby paths."""
+    return (float(np.int64(_mix(key, (draw << 40) + cell) >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@cache
+def _sobol_cells() -> Indices:
+    from scipy.stats import qmc  # a slow import, which vanillas do not need
+
+    points = qmc.Sobol(_SOBOL_DIMENSIONS, scramble=False).random_base2(_SOBOL_BITS)
+    return np.ascontiguousarray(points.T * MOST_SOBOL_POINTS, dtype=np.intp)
+
+
+@kernel
+def _scrambled(cells: Indices, dimensions: int, count: int, key: np.uint64) -> Floats:
+    """Owen's (1995) nested scrambling in full, under which the mean of a replicate is close to normal."""
+    bits = 0
+    while 1 << bits < count:
+        bits += 1
+    points, shuffled = np.empty((dimensions, count)), np.empty(1 << bits, dtype=np.intp)
+    for dimension in range(dimensions):
+        shuffled[0] = 0
+        for level in range(bits):
+            for node in range((1 << level) - 1, -1, -1):
+                child = 2 * shuffled[node] + (uniform(key, (1 << level) + node, 2 * dimension) < 0.5)
+                shuffled[2 * node], shuffled[2 * node + 1] = child, child ^ 1
+        for i in range(count):
+            cell = shuffled[cells[dimension, i] >> (_SOBOL_BITS - bits)]
+            points[dimension, i] = min((cell + uniform(key, i, 2 * dimension + 1)) / (1 << bits), 1 - 2.0**-53)
+    return points
+
+
+class NoiseSource:
+    """Noise on one time grid, built by the Brownian bridge so that the first coordinates fix the most."""
+
+    def __init__(self, times: Floats, drivers: int) -> None:
+        self._drivers, self._steps = drivers, len(times) - 1
+        self._leading = min(drivers * self._steps, _SOBOL_DIMENSIONS)
+        self._block = int(np.clip(_CELLS_A_BLOCK // self._steps, _FEWEST_A_BLOCK, _MOST_A_BLOCK)) // 8 * 8
+        self._times, self._order, self._cells = times, _bisection_order(times), _sobol_cells()
+
+    def replicate(self, seed: int, number: int, count: int) -> Iterator[Noise]:
+        """The blocks of one independent replicate. They depend on nothing but the arguments and the grid."""
+        random = np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(number,))))
+        leading = ndtri(_scrambled(self._cells, self._leading, count, _key(random)))
+        for start in range(0, count, self._block):
+            size = min(self._block, count - start)
+            coordinates = np.empty((self._steps * self._drivers, size))
+            coordinates[: self._leading] = leading[:, start : start + size]
+            random.standard_normal(out=coordinates[self._leading :])
+            yield Noise(_bridge(coordinates, self._times, self._order, self._drivers), _key(random))
+
+
+def _key(random: np.random.Generator) -> np.uint64:
+    return random.integers(2**64, dtype=np.uint64)
+
+
+def _bisection_order(times: Floats) -> Indices:
+    """Rows of (left, middle, right), the widest first, each split at the grid point nearest its middle in time."""
+    order, pending = [], deque([(0, len(times) - 1)])
+    while pending:
+        left, right = pending.popleft()
+        if right - left > 1:
+            middle = left + 1 + int(np.abs(times[left + 1 : right] - (times[left] + times[right]) / 2).argmin())
+            order.append((left, middle, right))
+            pending += ((left, middle), (middle, right))
+    return np.array(order, dtype=np.intp).reshape(-1, 3)
+
+
+@kernel
+def _bridge(coordinates: Floats, times: Floats, order: Indices, drivers: int) -> Floats:
+    steps, count = len(times) - 1, coordinates.shape[1]
+    normals = np.empty((drivers, steps, count))
+    for driver in range(drivers):
+        # Row `left` holds the whole increment from `left` to the next point that is already fixed.
+        increments, root = normals[driver], np.sqrt(times[-1])
+        for i in range(count):
+            increments[0, i] = root * coordinates[driver, i]
+        for rank, (left, middle, right) in enumerate(order):
+            share = (times[middle] - times[left]) / (times[right] - times[left])
+            spread = np.sqrt(share * (times[right] - times[middle]))
+            before, after, fresh = increments[left], increments[middle], coordinates[(rank + 1) * drivers + driver]
+            for i in range(count):
+                first = share * before[i] + spread * fresh[i]
+                before[i], after[i] = first, before[i] - first
+        for step in range(steps):
+            row, scale = increments[step], 1 / np.sqrt(times[step + 1] - times[step])
+            for i in range(count):
+                row[i] *= scale
+    return normals

@@ -1,0 +1,110 @@
+"""Risk by quote: how the fitted parameters follow each ATM, risk reversal and butterfly.
+
+At the fit the gradient of the cost is zero, and it stays zero as a quote moves. Differentiating that condition gives
+every derivative from one linear system, with no refit. Its matrix is the cost's full Hessian: along the directions that
+the quotes barely see, the part that Gauss-Newton leaves out is as large as the rest.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricing.calibration.problem import Problem
+from pricing.calibration.settings import FitSettings
+from pricing.calibration.space import Space
+from pricing.calibration.surface import Surface
+from pricing.market.conventions import Conventions
+from pricing.market.inputs import Market
+from pricing.market.quotes import QUOTED_DELTAS, Quote
+from pricing.market.resolved import ResolvedMarket
+from pricing.models.base import Model
+from pricing.numerics.arrays import Floats
+
+QuoteRow = dict[str, float | str]
+
+_NAMES = ("atm", *(f"{kind}{delta}" for delta in reversed(QUOTED_DELTAS) for kind in ("rr", "bf")))
+_STEP = 1e-6  # in a search coordinate, or as a share of the ATM vol
+_ON_BOUND = 2 * _STEP
+_UNSEEN = 1e-9  # a curvature under this share of the largest belongs to a direction that nothing pins down
+
+
+@dataclass(frozen=True)
+class QuoteRisk:
+    """The derivatives of a fitted model's values, in rows, by its quotes."""
+
+    quotes: Sequence[Quote]
+    matrix: Floats
+
+    def rows(self, by_parameter: Floats) -> list[QuoteRow]:
+        risks = iter((by_parameter @ self.matrix + 0.0).tolist())
+        return [{"expiry": quote.expiry, **{name: next(risks) for name in _given(quote)}} for quote in self.quotes]
+
+    def vega(self, by_parameter: Floats) -> float:
+        is_atm = [name == "atm" for quote in self.quotes for name in _given(quote)]
+        return float((by_parameter @ self.matrix)[is_atm].sum())
+
+
+def _given(quote: Quote) -> list[str]:
+    return [name for name in _NAMES if getattr(quote, name) is not None]
+
+
+def quote_risk(
+    model: Model,
+    market: Market,
+    quotes: Sequence[Quote],
+    *,
+    conventions: Conventions | None = None,
+    settings: FitSettings | None = None,
+    start_from: Model | None = None,
+) -> QuoteRisk:
+    """For a model that `calibrate` fitted with these same arguments."""
+    resolved, chosen = ResolvedMarket(market), settings or FitSettings()
+    filled = (conventions or Conventions()).filled(resolved.pair)
+
+    def space_of(surface: Surface) -> Space:
+        points = surface.points(surface.quoted_butterflies())
+        return Space(type(model), points.shape(), points.last_horizon(), chosen)
+
+    def conditions(surface: Surface, space: Space, position: Floats, offsets: Floats) -> Floats:
+        """The cost's gradient; then, for brokers' butterflies, how far each is from repricing its strangle."""
+        butterflies = surface.quoted_butterflies() + (offsets if len(offsets) else 0.0)
+        problem = Problem(space, surface.points(butterflies), chosen, start_from)
+        gradient = (problem.residuals(position) @ problem.jacobian(position))[inner]
+        return np.append(gradient, surface.butterfly_gaps(space.model(position), butterflies) if len(offsets) else ())
+
+    surface = Surface.of(quotes, resolved, filled)
+    space, offsets = space_of(surface), _broker_offsets(surface, model)
+    position = space.position(model)
+    inner = np.flatnonzero((position > space.lower + _ON_BOUND) & (position < space.upper - _ON_BOUND))
+    here, count = conditions(surface, space, position, offsets), len(inner)
+
+    columns = [conditions(surface, space, position + move, offsets) for move in _STEP * np.eye(len(position))[inner]]
+    columns += [conditions(surface, space, position, offsets + move) for move in _STEP * np.eye(len(offsets))]
+    by_unknown = (np.array(columns).reshape(len(here), len(here)) - here).T / _STEP
+    by_quote = []
+    for at, quote in enumerate(quotes):
+        for name in _given(quote):
+            step = _STEP * quote.atm
+            bumped = [*quotes[:at], quote.model_copy(update={name: getattr(quote, name) + step}), *quotes[at + 1 :]]
+            moved_space = space_of(moved := Surface.of(bumped, resolved, filled))
+            by_quote.append((conditions(moved, moved_space, moved_space.position(model), offsets) - here) / step)
+
+    shifts = (
+        -np.linalg.lstsq(by_unknown, np.array(by_quote).T, rcond=_UNSEEN)[0]
+        if len(here)
+        else np.zeros((0, len(by_quote)))
+    )
+    return QuoteRisk(quotes, space.tangents(position)[:, inner] @ shifts[:count])
+
+
+def _broker_offsets(surface: Surface, model: Model) -> Floats:
+    """Smile butterflies less the quoted ones, as the fit left them."""
+    if not (surface.by_broker and surface.wings):
+        return np.empty(0)
+    butterflies = surface.quoted_butterflies()
+    for _ in range(50):
+        butterflies = butterflies + (gaps := surface.butterfly_gaps(model, butterflies))
+        if np.abs(gaps).max() < 1e-10:
+            break
+    return butterflies - surface.quoted_butterflies()

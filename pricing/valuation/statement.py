@@ -1,0 +1,107 @@
+"""Turns priced claims into the answers for their trades."""
+
+import math
+from collections.abc import Sequence
+from typing import get_args
+
+import numpy as np
+
+from pricing.engines.choice import EngineName
+from pricing.errors import PricingError
+from pricing.instruments.claims import Claim, Combination, European, PayoutCurrency
+from pricing.market.resolved import Terms
+from pricing.numerics.arrays import Floats
+from pricing.risk import greeks
+from pricing.risk.quotes import QuoteRisk
+from pricing.valuation.context import Context
+from pricing.valuation.premium import PremiumStyles
+from pricing.valuation.priced import Priced
+from pricing.valuation.results import Valuation
+
+_SHARED_DETAILS = ("paths", "replicates", "steps", "seed")  # the others belong to one leg
+
+
+class Statement:
+    def __init__(
+        self, context: Context, priced: dict[Claim, Priced | PricingError], quote_risk: QuoteRisk | None
+    ) -> None:
+        self._context, self._priced, self._quote_risk = context, priced, quote_risk
+        self._styles = PremiumStyles(context.market)
+
+    def of(self, trade: Claim | Combination, notional: float) -> tuple[Valuation, Priced]:
+        """Raises the error of any claim in the trade that could not be priced."""
+        if isinstance(trade, Combination):
+            return self._of_combination(trade, notional)
+        if isinstance(priced := self._priced[trade], PricingError):
+            raise priced
+        row = priced.sensitivities
+        is_vanilla = isinstance(trade, European) and trade.is_vanilla
+        if self._quote_risk and row is not None and not is_vanilla and math.isnan(row[greeks.VEGA]):
+            row[greeks.VEGA] = self._quote_risk.vega(row[greeks.PARAMETERS :])
+        terms = trade.reported or trade.terms
+        priced.warnings = [*self._context.warnings(terms), *trade.warnings, *priced.warnings]
+        return self._valuation(priced, notional, terms, trade.strike, trade.payout), priced
+
+    def _of_combination(self, trade: Combination, notional: float) -> tuple[Valuation, Priced]:
+        legs, parts = zip(*(self.of(leg, ratio * notional) for ratio, leg in trade.legs), strict=True)
+        claims = trade.claims()
+        terms, payouts = {claim.reported or claim.terms for claim in claims}, {claim.payout for claim in claims}
+        priced = _sum([ratio for ratio, _ in trade.legs], parts)
+        valuation = self._valuation(
+            priced,
+            notional,
+            terms.pop() if len(terms) == 1 else None,
+            None,
+            payouts.pop() if len(payouts) == 1 else None,
+        )
+        valuation.legs = list(legs)
+        return valuation, priced
+
+    def _valuation(
+        self, priced: Priced, notional: float, terms: Terms | None, strike: float | None, payout: PayoutCurrency | None
+    ) -> Valuation:
+        context, row = self._context, priced.sensitivities
+        return Valuation(
+            priced.price,
+            priced.error,
+            priced.engine,
+            self._styles.of(priced.price, notional, strike, payout),
+            strike,
+            terms.forward if terms else None,
+            terms.time if terms else None,
+            context.market.valuation_date,
+            terms.timing.expiry_date if terms else None,
+            terms.timing.delivery_date if terms else None,
+            priced.implied_vol,
+            None if row is None else greeks.report(row, context.model, self._quote_risk),
+            context.conventions(terms) if terms else None,
+            priced.details,
+            priced.warnings,
+        )
+
+
+def _sum(ratios: Sequence[float], parts: Sequence[Priced]) -> Priced:
+    """Bounds add up. Simulated legs share their random numbers, so their errors add replicate by replicate."""
+    weighted = list(zip(ratios, parts, strict=True))
+    residuals: Floats | None = None
+    error = 0.0
+    for ratio, part in weighted:
+        if part.residuals is None or (residuals is not None and len(residuals) != len(part.residuals)):
+            error += abs(ratio) * part.error
+        else:
+            residuals = ratio * part.residuals + (0.0 if residuals is None else residuals)
+    rows = [part.sensitivities for part in parts if part.sensitivities is not None]
+    row, warnings = greeks.total(rows, ratios) if rows else (None, [])
+    shared = {
+        name: value for name, value in max((p.details for p in parts), key=len).items() if name in _SHARED_DETAILS
+    }
+    return Priced(
+        math.fsum(ratio * part.price for ratio, part in weighted),
+        error + (0.0 if residuals is None else float(np.linalg.norm(residuals))),
+        max((part.engine for part in parts), key=get_args(EngineName).index),
+        None,
+        row,
+        shared,
+        list(dict.fromkeys([*(warning for part in parts for warning in part.warnings), *warnings])),
+        residuals,
+    )
