@@ -37,26 +37,32 @@ def bridged(
     levels: Floats,
     variances: Floats,
     jumps: Floats,
+    leverages: Floats,
     floors: Floats,
     ceilings: Floats,
     rewards: Floats,
     in_foreign: bool,
 ) -> tuple[Floats, Floats]:
-    """At every moment: a Brownian bridge that starts a and ends b from a level touches it with chance exp(−2ab/v)."""
+    """At every moment: a Brownian bridge that starts a and ends b from a level touches it with chance exp(−2ab/v).
+
+    Where the variance moves with the rate, v is taken halfway from the path to the level. Without that, a touch
+    near the spot is off by several tenths of a percent at a hundred steps.
+    """
     count = levels.shape[1]
     alive, before, paid, none = np.ones(count), np.ones(count), np.zeros(count), np.zeros(count)
     for step in range(len(floors) - 1):
         start, end, variance = levels[step], levels[step + 1], variances[step]
         jump = jumps[step] if len(jumps) else none
         for side, edges in ((1.0, floors), (-1.0, ceilings)):
-            first, last = edges[step], edges[step + 1]
+            first, last, lean = edges[step], edges[step + 1], 0.25 * side * leverages[step]
             if np.isinf(first):
                 continue
             for i in range(count):
                 early = jump[i] * (i & 1)
                 leaving, arriving = side * (start[i] + early - first), side * (end[i] - jump[i] + early - last)
                 inside = min(leaving, arriving, side * (end[i] - last)) > 0.0
-                alive[i] *= 1.0 - exp(-2.0 * leaving * arriving / (variance[i] + 1e-300)) if inside else 0.0
+                on_the_way = max(variance[i] - lean * (leaving + arriving), 1e-300)
+                alive[i] *= 1.0 - exp(-2.0 * leaving * arriving / on_the_way) if inside else 0.0
         if len(rewards):
             _reward(alive, before, paid, end, rewards[step + 1], in_foreign)
     return alive, paid

@@ -73,8 +73,9 @@ class Watched(Claim):
         if bridged:
             assert paths.variances is not None
             jumps = np.empty((0, 0)) if paths.jumps is None else paths.jumps
+            leverages = np.zeros(len(paths.variances)) if paths.leverages is None else paths.leverages
             alive, at_hit = crossing.bridged(
-                paths.levels, paths.variances, jumps, floors, ceilings, rewards, in_foreign
+                paths.levels, paths.variances, jumps, leverages, floors, ceilings, rewards, in_foreign
             )
         else:
             if self.monitoring is None:  # Today's spot is known to be inside, and takes no overshoot.

@@ -39,6 +39,10 @@ class Model(Schema):
         """How many a simulation takes by default; 0 if its steps are exact."""
         return 0.0
 
+    def jumps_per_year(self, horizon: float) -> float:
+        """Those that interrupt a diffusion: a bridge needs steps that seldom hold one."""
+        return 0.0
+
     def fewest_steps_per_year(self) -> float:
         """Below this the steps are not merely biased but unsound, whatever the user asks."""
         return 0.0

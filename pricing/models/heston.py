@@ -21,7 +21,7 @@ from pricing.numerics.paths import Paths
 from pricing.schema import MAX_VOL, ByShape, Many, Number, One, not_percent
 
 MAX_BREAKS = 100
-_STEPS_PER_PACE, _FEWEST_STEPS = 2.0, 12
+_STEPS_PER_PACE, _FEWEST_STEPS = 3.0, 16
 
 Value = TypeVar("Value")
 ByPeriod = Annotated[Annotated[Value, One] | Annotated[tuple[Value, ...], Many], ByShape]
@@ -81,7 +81,12 @@ class StochasticVariance(Model):
         return Sampler(2, lambda noise: self._paths(table, spans, noise))
 
     def _paths(self, table: Floats, spans: Floats, noise: Noise) -> Paths:
-        return Paths.of_increments(*qe.steps(self.v0, table, spans, noise.normals))
+        increments, variances = qe.steps(self.v0, table, spans, noise.normals)
+        sizes = self._add_jumps(increments, table, spans, noise)
+        return Paths.of_increments(increments, variances, sizes, table[2] * table[3] * spans)
+
+    def _add_jumps(self, increments: Floats, table: Floats, spans: Floats, noise: Noise) -> Floats | None:
+        return None
 
     def _by_step(self, times: Floats) -> Floats:
         """A column a step. A step across a break, as in a theta, averages what the variance's moments are linear in."""
@@ -97,10 +102,11 @@ class StochasticVariance(Model):
     def steps_per_year(self, horizon: float) -> float:
         periods = self.periods(horizon)
         kappa, _, xi, _ = periods.table[:4, : len(periods.spans)]
-        variance = max(HestonLaw(self.v0, periods).black_variance() / horizon, 1e-12)
-        # The bias grows with how far the variance moves in a step, against its own size.
-        pace = float(periods.spans @ (xi**2 / variance + kappa)) / horizon
-        return max(_STEPS_PER_PACE * pace, _FEWEST_STEPS / horizon)
+        variance = max(HestonLaw(self.v0, periods).black_variance(), 1e-20)
+        # As measured, a vanilla's bias is in proportion to the deviation times (pace·Δt)², where the pace is that
+        # at which the variance moves against its own size. These constants hold it near 1e-5 of spot.
+        pace = np.sqrt(periods.spans @ (xi**2 * horizon / variance + 2 * kappa) ** 2 / horizon)
+        return max(_STEPS_PER_PACE * float(pace) * max(variance / 0.01, 1.0) ** 0.25, _FEWEST_STEPS / horizon)
 
     def fewest_steps_per_year(self) -> float:
         return 2 * float(np.max(self.xi))

@@ -56,6 +56,9 @@ class Merton(LevyModel):
 
         return Sampler(1, sample)
 
+    def jumps_per_year(self, horizon: float) -> float:
+        return self.jump_intensity
+
     def fewest_steps_per_year(self) -> float:
         return self.jump_intensity / jumps.MOST_A_STEP
 

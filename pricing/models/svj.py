@@ -5,14 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from pricing.models import jumps, qe
+from pricing.models import jumps
 from pricing.models.heston import ByPeriod, HestonLaw, StochasticVariance
 from pricing.models.jumps import JUMP_NAMES, JumpIntensity, JumpMean
 from pricing.models.law import Horizon, Law
 from pricing.models.search import Guess, Search, SmileShape
 from pricing.numerics.arrays import Complexes, Floats
 from pricing.numerics.noise import Noise
-from pricing.numerics.paths import Paths
 from pricing.schema import Vol
 
 
@@ -31,9 +30,12 @@ class Svj(StochasticVariance):
     def law(self, horizon: Horizon) -> Law:
         return _SvjLaw(self.v0, self.periods(horizon.time))
 
-    def _paths(self, table: Floats, spans: Floats, noise: Noise) -> Paths:
-        increments, variances = qe.steps(self.v0, table, spans, noise.normals)
-        return Paths.of_increments(increments, variances, jumps.add_to(increments, table[4:], spans, noise))
+    def _add_jumps(self, increments: Floats, table: Floats, spans: Floats, noise: Noise) -> Floats:
+        return jumps.add_to(increments, table[4:], spans, noise)
+
+    def jumps_per_year(self, horizon: float) -> float:
+        periods = self.periods(horizon)
+        return float(periods.table[4, : len(periods.spans)] @ periods.spans) / horizon
 
     def fewest_steps_per_year(self) -> float:
         return max(super().fewest_steps_per_year(), float(np.max(self.jump_intensity)) / jumps.MOST_A_STEP)

@@ -20,12 +20,19 @@ class Paths:
     levels: Floats  # X = log(S_t / F_t), from a first row of zeros
     variances: Floats | None = None
     jumps: Floats | None = None
+    leverages: Floats | None = None  # by step: how much its variance rises with the level
 
     @classmethod
-    def of_increments(cls, increments: Floats, variances: Floats | None = None, jumps: Floats | None = None) -> Self:
+    def of_increments(
+        cls,
+        increments: Floats,
+        variances: Floats | None = None,
+        jumps: Floats | None = None,
+        leverages: Floats | None = None,
+    ) -> Self:
         if jumps is not None:
             increments += jumps
-        return cls(_running_sums(increments), variances, jumps)
+        return cls(_running_sums(increments), variances, jumps, leverages)
 
 
 @kernel

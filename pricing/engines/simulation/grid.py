@@ -17,7 +17,8 @@ from pricing.numerics.arrays import Floats, Indices
 _SAME_TIME = 1e-10  # years
 _MOST_DEFAULT_STEPS = 4_000  # for one claim, besides its fixings
 # For a continuous watch, as (steps a year, steps in all): the bridge needs fewer than a path of pure jumps.
-_BRIDGED, _UNBRIDGED = (100, 48), (252, 128)
+_BRIDGED, _UNBRIDGED = (64, 32), (252, 128)
+_STEPS_A_JUMP = 12
 _STEPS_ACROSS = 4  # deviations of a step that must fit in a corridor, for its two sides to be independent
 
 
@@ -35,7 +36,11 @@ def default_density(claim: Claim, model: Model) -> float:
         lower, upper = claim.log_levels
         variance = model.law(Horizon(time, claim.terms.carry)).black_variance()
         across = min(variance * (_STEPS_ACROSS / (upper - lower)) ** 2, 500)
-        density = max(density, min(yearly, 1000 / time), max(fewest, across) / time)
+        density = max(
+            density,
+            min(max(yearly, _STEPS_A_JUMP * model.jumps_per_year(time)), 1000 / time),
+            max(fewest, across) / time,
+        )
     return min(density, _MOST_DEFAULT_STEPS / time)
 
 
