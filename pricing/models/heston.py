@@ -113,12 +113,12 @@ class StochasticVariance(Model):
 
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:
-        return [cls._guess(shape, kappa=1.5)]
+        return [cls._guess(shape)]
 
     @classmethod
-    def _guess(cls, shape: SmileShape, kappa: float, share: float = 1.0) -> Guess:
+    def _guess(cls, shape: SmileShape, share: float = 1.0) -> Guess:
         """`share` is the part of the variance that is left to the diffusion."""
-        variances, times = shape.variances, shape.times
+        variances, times, kappa = shape.variances, shape.times, 1.0
         # The variance of ∫v dt, and its covariance with the rate, relative to their values with no mean reversion.
         damping = 1 / (1 + kappa * times / 3)
         xi = np.sqrt(np.clip(shape.kurtoses, 0.1, 8.0) * variances / times) / damping
@@ -134,13 +134,14 @@ class StochasticVariance(Model):
 
     @classmethod
     def search(cls, shape: SmileShape) -> dict[str, Search]:
+        # The firm pull on kappa keeps a fit from trading it against xi, which vanillas barely see and barriers do.
         variance, vol = shape.variance, shape.variance**0.5
         return {
             "v0": Search(1e-3 * variance, MAX_VOL**2, scale=0.1 * variance),
-            "kappa": Search(0.01, 50.0, scale=0.1, pull=1.2e-3),
+            "kappa": Search(0.01, 50.0, scale=0.1, pull=1.5e-3),
             "theta": Search(1e-3 * variance, MAX_VOL**2, scale=0.5 * variance, pull=2e-4, stiffness=4e-4),
-            "xi": Search(0.0, 20.0, scale=vol, pull=2e-4, stiffness=1.2e-3),
-            "rho": Search(-0.99, 0.99, scale=0.5, pull=2e-4, stiffness=1.2e-3),
+            "xi": Search(0.0, 20.0, scale=vol, pull=2e-4, stiffness=6e-4),
+            "rho": Search(-0.99, 0.99, scale=0.5, pull=2e-4, stiffness=6e-4),
         }
 
 

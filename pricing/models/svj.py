@@ -43,17 +43,18 @@ class Svj(StochasticVariance):
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:
         # Jumps carry a fifth of the variance, and lean the way of the shortest smile.
-        share, intensity = 0.2, 1.0
+        share, intensity = 0.2, 3.0
         size = math.sqrt(share * shape.variance / intensity)
         lean = float(np.clip(shape.skews[0], -0.7, 0.7))
         jump = {"jump_intensity": intensity, "jump_mean": lean * size, "jump_vol": math.sqrt(1 - lean**2) * size}
-        return [{**cls._guess(shape, kappa=1.5, share=1 - share), **jump}]
+        return [{**cls._guess(shape, share=1 - share), **jump}]
 
     @classmethod
     def search(cls, shape: SmileShape) -> dict[str, Search]:
         free = jumps.search(math.sqrt(shape.variance))
-        pulls = {"jump_intensity": 3e-4, "jump_mean": 8e-4, "jump_vol": 8e-4}
-        held = {name: search._replace(pull=pulls[name], stiffness=1e-3) for name, search in free.items()}
+        # Left free, the size of the jumps has several minima, and a small move in the quotes can switch among them.
+        pulls = {"jump_intensity": 4e-4, "jump_mean": 1.5e-3, "jump_vol": 1.5e-3}
+        held = {name: search._replace(pull=pulls[name], stiffness=8e-4) for name, search in free.items()}
         return {**super().search(shape), **held}
 
 

@@ -196,3 +196,17 @@ def test_real_surfaces_converge_and_the_calm_ones_meet_the_target(shared_dir):
 def test_a_parameter_named_twice_is_refused():
     with pytest.raises(ValueError, match="more than once"):
         fit("vg", fixed={"theta": 0, "Theta": 0.1})
+
+
+def test_noise_in_the_quotes_barely_moves_a_double_no_touch(default_fit):
+    corridor = {"type": "touch", "pays": "no_touch", "lower": 1.11, "upper": 1.42, "expiry": "1Y"}
+    engine, random = pricing.Engine(type="monte_carlo", paths=2**15, steps_per_year=48), np.random.default_rng(1)
+
+    def value(model):
+        return pricing.price(Market(**EXAMPLE["market"]), model, pricing.instrument_from(corridor), engine=engine).price
+
+    def shaken(quote):
+        return {name: v if name == "expiry" else v + random.choice([-1e-4, 1e-4]) for name, v in quote.items()}
+
+    refits = [fit(body={**EXAMPLE, "quotes": [shaken(quote) for quote in EXAMPLE["quotes"]]}) for _ in range(5)]
+    assert [value(each.model) for each in refits] == pytest.approx([value(default_fit.model)] * 5, abs=0.01)
