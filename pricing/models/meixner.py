@@ -19,6 +19,7 @@ from pricing.numerics.quantiles import quantile_table, quantiles
 from pricing.schema import Number
 
 _NEARLY_NORMAL = 1e8  # a δt past which the log of the gamma function has lost more than the normal law misses
+_STIRLING = 1e4  # from this modulus on, one term of the series is exact to rounding
 
 
 class Meixner(LevyModel):
@@ -59,7 +60,8 @@ class Meixner(LevyModel):
         reach = 12 * deviation + 50 * self.alpha / (math.pi - abs(self.beta))
 
         def log_density(x: Floats) -> Floats:
-            return self.beta * x / self.alpha + 2 * loggamma(shape + 1j * x / self.alpha).real
+            size = np.abs(x) / self.alpha
+            return _log_gamma_less_decay(shape, size) - (math.pi - self.beta * np.sign(x)) * size
 
         if shape > _NEARLY_NORMAL:
             return quantile_table(lambda x: -0.5 * ((x - mean) / deviation) ** 2, mean, deviation, reach)
@@ -93,3 +95,13 @@ class Meixner(LevyModel):
             "beta": Search(-3.13, 3.13, scale=1.0),
             "delta": Search(1e-5, 1e7, scale=1e-5),
         }
+
+
+def _log_gamma_less_decay(shape: float, y: Floats) -> Floats:
+    """log|Γ(shape + iy)|² + πy, for y ≥ 0. Far out the two terms cancel, so Stirling's series is used with πy taken
+    out: that tail is most of the law when |β| is near π."""
+    z = shape + 1j * y
+    far = z + _STIRLING * (np.abs(z) < _STIRLING)
+    series = (1 / (12 * far)).real + 0.5 * math.log(2 * math.pi) - shape
+    by_series = (2 * shape - 1) * np.log(np.abs(far)) + 2 * y * np.arctan2(shape, y) + 2 * series
+    return np.where(np.abs(z) < _STIRLING, 2 * loggamma(z).real + math.pi * y, by_series)
