@@ -31,7 +31,8 @@ def has_constant_rates(claim: Watched) -> bool:
 
 
 def barrier_value(claim: Watched, terms: Terms, spot: float, variance: float) -> tuple[float, float]:
-    """The price, and a bound on its rounding."""
+    """The price, and a bound on its error."""
+    added = math.sqrt(max(_LEAST_VARIANCE - variance, 0.0))  # the deviation lent to a rate that has none
     variance = max(variance, _LEAST_VARIANCE)
     lower, upper = (level - math.log(spot) for level in claim.log_levels)
     mean = math.log(terms.forward / spot) - variance / 2
@@ -52,7 +53,8 @@ def barrier_value(claim: Watched, terms: Terms, spot: float, variance: float) ->
             if amount
         ]
     value = math.fsum(amount * total for amount, (total, _) in parts)
-    return max(value, 0.0), sum(abs(amount) * (error + ROUNDING) for amount, (_, error) in parts)
+    error = sum(abs(amount) * (error + ROUNDING) for amount, (_, error) in parts)
+    return max(value, 0.0), error + added * terms.discount * terms.forward
 
 
 def _log_window(payoff: Payoff, spot: float) -> tuple[float, float]:
@@ -104,7 +106,13 @@ class _Corridor:
         share = min(1.0, (_LONGEST_LIFE * self._width) ** 2 / self.variance)
         mean, variance, level = share * self.mean, share * self.variance, self.upper if side > 0 else self.lower
         distances = abs(level) + self._shifts(variance)
-        drift = np.sqrt(complex(mean**2 + 2 * share * rate * variance))  # imaginary under a very negative rate
+        toward, discounting = side * mean, 2 * share * rate * variance
+        drift = np.sqrt(complex(toward**2 + discounting))  # imaginary under a very negative rate
+        # Of toward ∓ drift, one cancels at a small variance, and the discounting is all that is left of it.
+        larger = toward + math.copysign(1.0, toward) * drift
+        smaller = -discounting / larger if larger else 0.0
+        gaps = np.repeat([smaller, larger] if math.copysign(1.0, toward) > 0 else [larger, smaller], len(distances))
         drifts, reach = np.repeat([drift, -drift], len(distances)), np.tile(np.abs(distances), 2)
+        scales = (toward * (abs(level) - reach) + gaps * reach) / variance
         tails = log_ndtr((drifts - reach) / math.sqrt(variance))
-        return _sum_of_exponentials(np.tile(np.sign(distances), 2), (mean * level - drifts * reach) / variance, tails)
+        return _sum_of_exponentials(np.tile(np.sign(distances), 2), scales, tails)
