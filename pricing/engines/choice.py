@@ -1,5 +1,6 @@
 """The engines, and the choice among them."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -43,9 +44,8 @@ def able_engines(claim: Claim, law: Law) -> tuple[EngineName, ...]:
     if isinstance(claim, European):
         analytic: tuple[EngineName, ...] = ("analytic",) if is_normal or not claim.pieces else ()
         # A grid holds vanillas to a known error, but not their slopes.
-        if claim.is_vanilla or not any(piece.jump for piece in claim.pieces):
-            return (*analytic, "quadrature", "fft", "monte_carlo")
-        return (*analytic, "quadrature", "monte_carlo")
+        by_grid: tuple[EngineName, ...] = () if any(piece.jump for piece in claim.pieces) else ("fft",)
+        return (*analytic, "quadrature", *by_grid, "monte_carlo")
     if isinstance(claim, GeometricAverage):
         return "analytic" if is_normal else "quadrature", "monte_carlo"
     if isinstance(claim, Watched) and is_normal and claim.monitoring is None and has_constant_rates(claim):
@@ -53,16 +53,18 @@ def able_engines(claim: Claim, law: Law) -> tuple[EngineName, ...]:
     return ("monte_carlo",)
 
 
-def choose(wanted: Engine | None, able: tuple[EngineName, ...]) -> EngineName:
+def choose(wanted: Engine | None, able: Sequence[tuple[EngineName, ...]]) -> list[EngineName]:
+    """For each claim of a trade, given the engines that are able to price it."""
     if wanted is None:
-        return able[0]
-    if wanted.type not in able:
+        return [each[0] for each in able]
+    common = [name for name in able[0] if all(name in each for each in able)]
+    if wanted.type not in common:
         raise RequestError(
             "engine.type",
-            f"the {wanted.type} engine cannot price this trade on this model and market; use {' or '.join(able)}, "
-            "or leave the engine out",
+            f"the {wanted.type} engine cannot price {'every leg of ' if len(able) > 1 else ''}this trade on this "
+            f"model and market; use {' or '.join(common)}, or leave the engine out",
         )
-    return wanted.type
+    return [wanted.type] * len(able)
 
 
 def best_wings(law: Transform, log_strikes: Floats, order: int = 0, most_nodes: int = MOST_NODES) -> ResponsiveWings:

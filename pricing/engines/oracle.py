@@ -7,24 +7,48 @@ import numpy as np
 
 from pricing.engines.choice import best_wings
 from pricing.engines.european import Estimate
+from pricing.engines.quadrature import MOST_NODES
 from pricing.engines.wings import ROUNDING
+from pricing.instruments.claims import Deviation
 from pricing.models.average import AverageLaw
 from pricing.models.base import Model
-from pricing.models.law import Horizon, Transform
+from pricing.models.law import Horizon, Law, Transform
 from pricing.numerics.arrays import Floats
 
+_LEAST_FORWARD = 1e-30  # as a share of the strike; a vast variance takes an average's forward to nothing
+_CONTROL_NODES = 3_000  # a control is not worth more
+_CONTROL_TOLERANCE = 1e-8
+_MOST_CELLS, _FEWEST_NODES = 2_000_000, 600  # an average's transform takes fixings × nodes
 
-def options_on(law: Transform, forward: float, strikes: Floats, sign: float) -> Estimate:
+
+def deviation_of(model: Model, carry: float) -> Deviation:
+    return lambda time: math.sqrt(model.law(Horizon(time, carry)).black_variance())
+
+
+def _options_on(law: Transform, forward: float, strikes: Floats, sign: float, most_nodes: int) -> Estimate:
     """Undiscounted calls or puts. A strike may be 0."""
     values, errors, struck = np.maximum(sign * (forward - strikes), 0.0), ROUNDING * (forward + strikes), strikes > 0
-    wings = best_wings(law, np.log(strikes[struck] / forward))
+    wings = best_wings(law, np.log(strikes[struck] / forward), most_nodes=most_nodes)
     values[struck] += forward * wings.values[0]
     errors[struck] += forward * wings.errors[0]
     return Estimate(values, errors)
 
 
+def geometric_option(
+    law: Law, times: Floats, weight: float, log_level: float, strike: float, sign: float, most_nodes: int = MOST_NODES
+) -> tuple[float, float]:
+    """The undiscounted option on exp(log_level + weight·Σ X(time)), and a bound on its error."""
+    average = AverageLaw(law, times, weight)
+    forward = max(math.exp(log_level + average.growth), _LEAST_FORWARD * strike)
+    nodes = min(most_nodes, max(_MOST_CELLS // len(times), _FEWEST_NODES))
+    values, errors = _options_on(average, forward, np.array([strike]), sign, nodes)
+    return float(values[0]), float(errors[0]) + ROUNDING * forward * abs(log_level)
+
+
 @dataclass(frozen=True)
 class TransformOracle:
+    """A control whose mean is in doubt would bias the price, so that mean is NaN."""
+
     model: Model
     carry: float
     _known: dict[tuple[float, float, bytes, float], Floats] = field(default_factory=dict)
@@ -33,14 +57,14 @@ class TransformOracle:
         if not strikes.any():
             return np.full(len(strikes), forward * (sign > 0))
         if (key := (time, forward, strikes.tobytes(), sign)) not in self._known:
-            self._known[key] = options_on(self.model.law(Horizon(time, self.carry)), forward, strikes, sign).value
+            values, errors = _options_on(self._law(time), forward, strikes, sign, _CONTROL_NODES)
+            self._known[key] = np.where(errors < _CONTROL_TOLERANCE * forward, values, np.nan)
         return self._known[key]
 
     def geometric(self, times: Floats, weight: float, log_level: float, strike: float, sign: float) -> float:
-        return float(self.geometric_estimate(times, weight, log_level, strike, sign).value[0])
+        law = self._law(float(times[-1]))
+        value, error = geometric_option(law, times, weight, log_level, strike, sign, _CONTROL_NODES)
+        return value if error < _CONTROL_TOLERANCE * math.exp(log_level) else math.nan
 
-    def geometric_estimate(
-        self, times: Floats, weight: float, log_level: float, strike: float, sign: float
-    ) -> Estimate:
-        law = AverageLaw(self.model.law(Horizon(float(times[-1]), self.carry)), times, weight)
-        return options_on(law, math.exp(log_level + law.growth), np.array([strike]), sign)
+    def _law(self, time: float) -> Law:
+        return self.model.law(Horizon(time, self.carry))

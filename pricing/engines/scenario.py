@@ -52,20 +52,9 @@ class Scenario(NamedTuple):
         terms, market, deliveries = self.terms(claim.terms), claim.terms.market, fixings.delivery_times
         domestic = market.domestic.growths_at(deliveries) + self.domestic * deliveries
         foreign = market.foreign.growths_at(deliveries) + self.foreign * deliveries
-        spot = market.spot * self.spot
-        log_forwards, discounts = math.log(spot) + domestic - foreign, np.exp(-domestic)
-        return View(
-            rows,
-            fixings.times,
-            log_forwards,
-            discounts,
-            last_row,
-            terms.time,
-            terms.forward,
-            terms.discount,
-            spot,
-            self.softness,
-        )
+        log_forwards, discounts = math.log(market.spot * self.spot) + domestic - foreign, np.exp(-domestic)
+        at_expiry = (last_row, terms.time, terms.forward, terms.discount)
+        return View(rows, fixings.times, log_forwards, discounts, *at_expiry, self.softness)
 
     def aged(self, fixings: Fixings) -> Fixings:
         elapsed = self.elapsed * (fixings.times > 0)

@@ -64,7 +64,11 @@ class _Average(Claim):
     def fixings(self) -> Fixings:
         return self.dates
 
-    def resolution(self, deviation: Deviation) -> Resolution:
+    def stake(self, deviation: Deviation) -> float:
+        to_come = self.weight * len(self.dates.times)
+        return self.terms.discount * self.terms.forward * to_come * deviation(float(self.dates.times.mean()))
+
+    def resolution(self, deviation: Deviation, has_diffusion: bool) -> Resolution:
         return Resolution(0.5 * BUMP * deviation(float(self.dates.times.mean())))
 
 

@@ -1,20 +1,23 @@
 """Barrier options and touches."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from pricing.errors import PricingError
 from pricing.instruments.base import Expiring, Resolver
-from pricing.instruments.claims import Claim, European, Piece
+from pricing.instruments.claims import Claim, European, PayoutCurrency
 from pricing.instruments.digital import PaidIn
 from pricing.instruments.fixings import Count, Dates, resolve_fixings
 from pricing.instruments.strikes import Strike
-from pricing.instruments.watched import Payoff, Watched
+from pricing.instruments.watched import Parts, Payoff, Watched
 from pricing.market.quotes import OptionKind, sign_of
 from pricing.market.resolved import Terms
 from pricing.schema import MAX_LEVEL, AnyCase, Flag, Level, Number
+
+_NARROWEST = 1e-9  # corridor, as a share of its level
 
 
 def _form(value: Any) -> str:
@@ -43,6 +46,8 @@ class _Monitored(Expiring):
             raise PricingError("lower", "give a level: lower, upper or both")
         if self.lower is not None and self.upper is not None and self.lower >= self.upper:
             raise PricingError("lower", f"lower, {self.lower:g}, must be below upper, {self.upper:g}: swap them")
+        if self.lower is not None and self.upper is not None and self.upper < self.lower * (1 + _NARROWEST):
+            raise PricingError("upper", "the levels differ only by rounding: move them apart, or leave one out")
         if not self.monitoring:
             raise PricingError("monitoring", "give at least one date on which the levels are watched")
         return self
@@ -54,35 +59,34 @@ class _Monitored(Expiring):
         untouched: Payoff,
         touched: Payoff,
         at_hit: bool = False,
-        **marks: Any,
+        payout: PayoutCurrency | None = None,
     ) -> Claim:
+        """Where the outcome is known, or rests on the rate at expiry alone, the claim is European."""
         terms, lower, upper = self.terms(resolver), self.lower or 0.0, self.upper or math.inf
         fixings, warnings = None, tuple[str, ...]()
         if not isinstance(self.monitoring, str):
             fixings, warnings = resolve_fixings("monitoring", self.monitoring, self.expiry, resolver)
+
+        def european(paid: Terms, parts: Sequence[Parts], *notes: str) -> European:
+            pieces = tuple(piece for part in parts for piece in part.pieces)
+            cash, units = sum(part.cash for part in parts), sum(part.units for part in parts)
+            return European(paid, strike, pieces, cash, units, payout=payout, warnings=notes, reported=terms)
+
+        if self.touched and at_hit:
+            return european(terms, [], "It was touched before today and paid then, so nothing is left.")
         if self.touched:
-            note = "It was touched before today and paid then, so nothing is left." if at_hit else ""
-            return _european(terms, strike, [(Payoff() if at_hit else touched, 0.0, math.inf, True)], note, **marks)
+            return european(terms, [touched.between()])
         is_watched_now = self.monitoring == "continuous" or (fixings is not None and fixings.times[0] == 0)
         if is_watched_now and not lower < (spot := terms.market.spot) < upper:
             note = f"The spot, {spot:g}, is at or beyond a level, so the level counts as touched."
-            paid = resolver.terms(0.0) if at_hit else terms
-            return _european(paid, strike, [(touched, 0.0, math.inf, True)], note, reported=terms, **marks)
+            return european(resolver.terms(0.0) if at_hit else terms, [touched.between()], note)
         if self.monitoring == "expiry" or not terms.time:
-            parts = [(touched, 0.0, lower, True), (untouched, lower, upper, False), (touched, upper, math.inf, True)]
-            return _european(terms, strike, parts, "", **marks)
+            inside = untouched.between(lower, upper, closed=False)
+            return european(terms, [touched.between(high=lower), inside, touched.between(low=upper)])
         usual = resolver.terms(self.expiry).timing.delivery_time
         return Watched(
-            terms, strike, lower, upper, untouched, touched, at_hit, fixings, usual, warnings=warnings, **marks
+            terms, strike, lower, upper, untouched, touched, at_hit, fixings, usual, payout=payout, warnings=warnings
         )
-
-
-def _european(
-    terms: Terms, strike: float | None, parts: list[tuple[Payoff, float, float, bool]], note: str, **marks: Any
-) -> European:
-    pieces, cash, units = zip(*(payoff.between(*window) for payoff, *window in parts), strict=True)  # type: ignore[arg-type]
-    joined: tuple[Piece, ...] = tuple(piece for each in pieces for piece in each)
-    return European(terms, strike, joined, sum(cash), sum(units), warnings=(note,) if note else (), **marks)
 
 
 class Barrier(_Monitored):
@@ -123,4 +127,4 @@ class Touch(_Monitored):
     def resolve(self, resolver: Resolver) -> Claim:
         payout = Payoff(cash=1.0) if self.payout_currency == "domestic" else Payoff(units=1.0)
         untouched, touched = (Payoff(), payout) if self.pays == "touch" else (payout, Payoff())
-        return self._claim(resolver, None, untouched, touched, self.pay_at == "hit", payout=self.payout_currency)
+        return self._claim(resolver, None, untouched, touched, self.pay_at == "hit", self.payout_currency)

@@ -39,6 +39,12 @@ class Claim(ABC):
         """The times at which it looks at the rate, besides expiry. None is all the time."""
         return NO_FIXINGS
 
+    @property
+    def first_time(self) -> float:
+        """Of its first date after today: a fixing, or else the expiry."""
+        times = (self.fixings() or NO_FIXINGS).times
+        return float(times[times > 0].min(initial=self.terms.time))
+
     @abstractmethod
     def pay(self, seen: Observed) -> Floats:
         """The discounted payoff of each path."""
@@ -47,7 +53,11 @@ class Claim(ABC):
     def controls(self, view: View, deviation: Deviation) -> Sequence[Control]:
         """Payoffs that move with this one and whose values are known."""
 
-    def resolution(self, deviation: Deviation) -> Resolution:
+    @abstractmethod
+    def stake(self, deviation: Deviation) -> float:
+        """Roughly what one rare path may gain or lose: what a simulation that sees none may have missed."""
+
+    def resolution(self, deviation: Deviation, has_diffusion: bool) -> Resolution:
         step = BUMP * deviation(self.terms.time)
         return Resolution(step, softness=step)
 
@@ -84,6 +94,11 @@ class European(Claim):
     def controls(self, view: View, deviation: Deviation) -> Sequence[Control]:
         # Only the forward: with vanillas as controls, simulating a vanilla would just repeat the transform.
         return [Terminal.forward()]
+
+    def stake(self, deviation: Deviation) -> float:
+        forward, width = self.terms.forward, deviation(self.terms.time)
+        sizes = (abs(p.slope) * forward * width + abs(p.jump) * min(forward / p.strike, 1.0) for p in self.pieces)
+        return self.terms.discount * max(sizes, default=0.0)
 
 
 @dataclass(slots=True, eq=False)

@@ -11,7 +11,7 @@ from pricing.numerics.arrays import Floats
 
 
 class Oracle(Protocol):
-    """Undiscounted values under the model being simulated; NaN where it has no transform."""
+    """Undiscounted values under the model being simulated; NaN where a transform is not sure of them."""
 
     def vanillas(self, time: float, forward: float, strikes: Floats, sign: float) -> Floats: ...
 

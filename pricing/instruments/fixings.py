@@ -8,10 +8,12 @@ from pydantic import Field
 from pricing.errors import PricingError, inside
 from pricing.instruments.base import Resolver
 from pricing.instruments.observation import Fixings
-from pricing.market.expiry import Expiry
+from pricing.market.expiry import SHORTEST_TIME, Expiry, Timing
 from pricing.schema import ByShape, Many, One, Whole
 
 MAX_FIXINGS = 5_000
+_MOST_WARNINGS = 5
+_ROUNDING = 1e-12  # years; a last fixing of 3 × 0.1 is meant to fall on an expiry of 0.3
 
 Count = Annotated[Whole, Field(ge=0, le=MAX_FIXINGS)]
 Dates = Annotated[tuple[Expiry, ...], Field(max_length=MAX_FIXINGS)]
@@ -28,18 +30,26 @@ def resolve_fixings(
     """The fixings, and any warnings about their dates."""
     last = resolver.terms(expiry).timing
     if isinstance(given, int):
+        if 0 < last.time < given * SHORTEST_TIME:
+            raise PricingError(field, f"{given} dates do not fit before so near an expiry: give fewer")
         fractions = np.arange(1, given + 1) / max(given, 1)
         return Fixings(last.time * fractions, last.delivery_time * fractions), ()
-    timings = []
+    timings: list[Timing] = []
     for at, each in enumerate(given):
         with inside(f"{field}.{at}"):
-            try:
-                timings.append(timing := resolver.terms(each).timing)
-            except PricingError as error:
-                raise PricingError("", f"{error.message}; list only the dates still to come") from None
-            if timing.time > last.time:
+            timing = _timing(each, resolver)
+            if timing.time > last.time + _ROUNDING:
                 raise PricingError("", f"{each} is after the expiry, {expiry}: drop it, or move the expiry")
-            if at and timing.time <= timings[-2].time:
+            if at and timing.time < timings[-1].time + SHORTEST_TIME:
                 raise PricingError("", f"{each} is not after {given[at - 1]}: list the dates in order, each once")
+            timings.append(last if abs(timing.time - last.time) <= _ROUNDING else timing)
     warnings = tuple(dict.fromkeys(warning for timing in timings for warning in timing.warnings))
-    return Fixings(np.array([t.time for t in timings]), np.array([t.delivery_time for t in timings])), warnings[:5]
+    times, deliveries = [timing.time for timing in timings], [timing.delivery_time for timing in timings]
+    return Fixings(np.array(times), np.array(deliveries)), warnings[:_MOST_WARNINGS]
+
+
+def _timing(date: float | str, resolver: Resolver) -> Timing:
+    try:
+        return resolver.terms(date).timing
+    except PricingError as error:
+        raise PricingError("", f"{error.message}; list only the dates still to come") from None

@@ -30,7 +30,6 @@ class View:
     time: float
     forward: float
     discount: float
-    spot: float
     softness: float = 0.0  # the width in log spot over which a jump in the payoff is smoothed
     overshoots: Floats | None = None  # how much of its maximum a path of pure jumps hides between fixings
 

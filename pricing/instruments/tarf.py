@@ -79,7 +79,10 @@ class Accrual(Claim):
         lengths = dict.fromkeys((count, (count + 2) // 3))
         return [Strip(sign, self.strike, length, discounted=True) for length in lengths for sign in (1.0, -1.0)]
 
-    def resolution(self, deviation: Deviation) -> Resolution:
-        first = self.dates.times[self.dates.times > 0].min(initial=self.terms.time)
-        step = min(BUMP * deviation(self.terms.time), 0.2 * deviation(first))
+    def stake(self, deviation: Deviation) -> float:
+        amount = len(self.dates.times) ** 0.5 * max(self.leverage, 1.0)  # a rare path moves only some fixings
+        return self.terms.discount * self.terms.forward * amount * deviation(float(self.dates.times.mean()))
+
+    def resolution(self, deviation: Deviation, has_diffusion: bool) -> Resolution:
+        step = min(BUMP * deviation(self.terms.time), 0.2 * deviation(self.first_time))
         return Resolution(step, softness=2 * step)

@@ -14,6 +14,27 @@ from pricing.instruments.observation import Fixings, Observed, View
 from pricing.numerics.arrays import Floats
 
 
+class _Probe(NamedTuple):
+    """The steps in spot under a continuous watch, in deviations. One to a side is several times as noisy."""
+
+    central: float
+    share_of_room: float  # the most that a central step takes of the way to the level
+    least_room: float  # with less, the steps go to one side
+    one_sided: float
+
+
+# A diffusion's value is smooth up to the level. Under pure jumps it rises like a root, so steps must stay well short.
+_DIFFUSING, _JUMPING = _Probe(0.15, 0.9, 0.1, 0.25), _Probe(BUMP, 1 / 3, 0.005, 0.005)
+
+
+class Parts(NamedTuple):
+    """Of a European claim."""
+
+    pieces: tuple[Piece, ...] = ()
+    cash: float = 0.0
+    units: float = 0.0
+
+
 class Payoff(NamedTuple):
     """Pays cash + units·S where low < S < high. It is continuous at any end that is finite and not 0."""
 
@@ -29,18 +50,22 @@ class Payoff(NamedTuple):
     def at(self, spots: Floats) -> Floats:
         return np.maximum(self.cash + self.units * spots, 0.0)
 
-    def between(self, low: float, high: float, closed: bool) -> tuple[list[Piece], float, float]:
-        """As European pieces, cash and units, where the rate also ends between these levels."""
+    def between(self, low: float = 0.0, high: float = math.inf, closed: bool = True) -> Parts:
+        """This payoff where the rate also ends between these levels, or on one of them if they are `closed`."""
         low, high = max(low, self.low), min(high, self.high)
         if low >= high or not (self.cash or self.units):
-            return [], 0.0, 0.0
+            return Parts()
 
         def beyond(level: float, sign: float, amount: float, closed: bool) -> Piece:
             return Piece(level, sign, amount * sign * self.units, amount * (self.cash + self.units * level), closed)
 
+        if low > 0 and high < math.inf:
+            return Parts((beyond(low, 1.0, 1.0, closed), beyond(high, 1.0, -1.0, not closed)))
         if low > 0:
-            return [beyond(low, 1.0, 1.0, closed), *([beyond(high, 1.0, -1.0, not closed)] * (high < math.inf))], 0, 0
-        return ([beyond(high, -1.0, 1.0, closed)], 0.0, 0.0) if high < math.inf else ([], self.cash, self.units)
+            return Parts((beyond(low, 1.0, 1.0, closed),))
+        if high < math.inf:
+            return Parts((beyond(high, -1.0, 1.0, closed),))
+        return Parts((), self.cash, self.units)
 
 
 @dataclass(slots=True, eq=False)
@@ -95,7 +120,7 @@ class Watched(Claim):
 
     def controls(self, view: View, deviation: Deviation) -> Sequence[Control]:
         # By reflection, a barrier is close to a digital and vanillas that are struck at its level.
-        gap = math.exp(0.25 * deviation(view.time))
+        gap = math.exp(0.25 * min(deviation(view.time), 4.0))
         found = [Terminal.forward()]
         if self.strike is not None:
             found.append(Terminal(math.copysign(1.0, self.strike - view.forward), (self.strike,)))
@@ -104,17 +129,23 @@ class Watched(Claim):
                 found += [Terminal(sign, (level,)), Terminal(sign, (level / gap, level * gap), (1.0, -1.0))]
         return found
 
-    def resolution(self, deviation: Deviation) -> Resolution:
+    def stake(self, deviation: Deviation) -> float:
+        forward, width = self.terms.forward, min(deviation(self.terms.time), 1.0)
+        far = forward * np.exp([-3 * width, 3 * width])
+        paid = max(self.touched.at(far).max(), self.untouched.at(far).max(), forward * width * (not self.payout))
+        return self.terms.discount * float(paid)
+
+    def resolution(self, deviation: Deviation, has_diffusion: bool) -> Resolution:
         spot, (lower, upper) = math.log(self.terms.market.spot), self.log_levels
-        room = min(abs(spot - lower), abs(upper - spot))
-        step = min(BUMP * deviation(self.terms.time), (upper - lower) / 8)
+        room, away = min(abs(spot - lower), abs(upper - spot)), 1 if spot - lower < upper - spot else -1
+        width, widest = deviation(self.terms.time), (upper - lower) / 8
         if self.monitoring is None:
-            side = 0 if room > 1.1 * step else (1 if spot - lower < upper - spot else -1)
-            return Resolution(step, side, min(step, room / 2))
-        first = self.monitoring.times[self.monitoring.times > 0].min(initial=self.terms.time)
-        step = min(step, 0.3 * max(room, deviation(first)))
+            probe = _DIFFUSING if has_diffusion else _JUMPING
+            if room > probe.least_room * width:
+                step = min(probe.central * width, probe.share_of_room * room, widest)
+                return Resolution(step, 0, min(step, room / 2))
+            return Resolution(min(probe.one_sided * width, widest), away, room / 2)
+        step = min(BUMP * width, widest, 0.3 * max(room, deviation(self.first_time)))
         if self.monitoring.times[0] == 0:  # Today's fixing is known, and must stay on its side.
-            return Resolution(
-                step, 0 if room > 2.1 * step else (1 if spot - lower < upper - spot else -1), min(step, room)
-            )
+            return Resolution(step, 0 if room > 2.1 * step else away, min(step, room))
         return Resolution(step, softness=step)

@@ -21,7 +21,8 @@ class AverageLaw(Transform):
         return self._law.weighted_cumulant(z, self._times, self._loads, True) - self.growth * z
 
     def ripple(self, z: Complexes) -> Floats:
-        return self._law.ripple(z)
+        # The largest load turns the fastest, and the least is the slowest to fade.
+        return self._loads[0] * self._law.ripple(self._loads[-1] * z)
 
     @property
     def normal_variance(self) -> float | None:

@@ -25,6 +25,8 @@ class Model(Schema):
     default_piecewise: ClassVar[tuple[str, ...]] = ()
     # Those that option prices cannot tell, and that `completed` sets after a fit.
     derived_names: ClassVar[tuple[str, ...]] = ()
+    # Those that set how often the rate jumps: a change in one shows on few paths, so its difference takes a wide step.
+    intensity_names: ClassVar[tuple[str, ...]] = ()
     depends_on_carry: ClassVar[bool] = False
     has_diffusion: ClassVar[bool] = False  # its paths are Brownian bridges between grid points
 

@@ -28,6 +28,7 @@ class Merton(LevyModel):
     jump_vol: Vol = jumps.described("jump_vol")
 
     parameter_names = ("vol", *JUMP_NAMES)
+    intensity_names = ("jump_intensity",)
     has_diffusion = True
 
     def exponent(self, z: Complexes, crests: bool = False) -> Complexes:

@@ -25,6 +25,7 @@ class Svj(StochasticVariance):
 
     parameter_names = (*StochasticVariance.parameter_names, *JUMP_NAMES)
     piecewise_names = parameter_names[1:]
+    intensity_names = ("jump_intensity",)
     default_piecewise = (*StochasticVariance.default_piecewise, "jump_intensity")
 
     def law(self, horizon: Horizon) -> Law:

@@ -20,7 +20,7 @@ def european_rows(book: Book, wings: ResponsiveWings, law: Law, terms: Terms, sp
         return np.vstack((law.by_time(z), law.by_carry(z), law.by_parameters(z)))
 
     forward, discount, time, delivery = terms.forward, terms.discount, terms.time, terms.timing.delivery_time
-    width = max(law.black_variance() ** 0.5, 1e-300)
+    spread = max(forward * law.black_variance() ** 0.5, 1e-200)
     responses = discount * book.response(wings, variations)
     by_time, by_carry = responses[0], responses[1] / time if time else 0.0
     natural_size = book.by_claim(np.abs(book.slopes) + np.abs(book.jumps) / book.strikes)
@@ -29,7 +29,7 @@ def european_rows(book: Book, wings: ResponsiveWings, law: Law, terms: Terms, sp
 
     rows = greeks.empty_rows(len(prices), len(responses) - 2)
     rows[:, greeks.DELTA] = by_log_forward / spot
-    curvature = _trusted(book.by_forward_twice(wings), natural_size / max(forward * width, 1e-300))
+    curvature = _trusted(book.by_forward_twice(wings), natural_size / spread)
     rows[:, greeks.GAMMA] = discount * curvature * (forward / spot) ** 2
     rows[:, greeks.THETA] = (
         terms.domestic_rate * prices - drift * by_log_forward - by_time - by_carry * (drift - terms.carry)

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from pricing.market.resolved import Terms
-from pricing.models.base import ByParameter, Model
+from pricing.models.base import Model
 from pricing.numerics.arrays import Floats
 from pricing.risk.quotes import QuoteRisk, QuoteRow
 
@@ -28,7 +28,10 @@ class Greeks:
     vega: Annotated[float | None, Field(description="By volatility; a vanilla's is taken at its implied vol")]
     vanna: float | None
     volga: float | None
-    parameters: Annotated[ByParameter, Field(description="By model parameter; a list for a piecewise one")]
+    parameters: Annotated[
+        dict[str, float | list[float | None] | None],
+        Field(description="By model parameter; a list for a piecewise one"),
+    ]
     quotes: Annotated[
         list[QuoteRow] | None,
         Field(description="For a set fitted to quotes: one row an expiry, of derivatives by atm, rr25 and so on"),
@@ -36,9 +39,8 @@ class Greeks:
 
 
 # A row of sensitivities holds these, and then one entry for each of the model's `values()`. NaN is "does not exist".
-DELTA, GAMMA, DELTA_FORWARD, DELTA_ADJUSTED, THETA, RHO_DOMESTIC, RHO_FOREIGN, VEGA, VANNA, VOLGA, PARAMETERS = range(
-    11
-)
+DELTA, GAMMA, DELTA_FORWARD, DELTA_ADJUSTED, THETA, RHO_DOMESTIC, RHO_FOREIGN, VEGA, VANNA, VOLGA = range(10)
+PARAMETERS = VOLGA + 1
 
 
 def empty_rows(count: int, model_size: int) -> Floats:
@@ -51,9 +53,17 @@ def fill_delta_styles(rows: Floats, prices: Floats, spot: float, terms: Terms) -
 
 
 def report(row: Floats, model: Model, quote_risk: QuoteRisk | None) -> Greeks:
-    plain = [value + 0.0 if math.isfinite(value) else None for value in row[:PARAMETERS].tolist()]
-    by_quote = quote_risk.rows(row[PARAMETERS:]) if quote_risk else None
-    return Greeks(*plain, model.named(row[PARAMETERS:]), by_quote)  # type: ignore[call-arg,arg-type]
+    plain = [_existing(value) for value in row[:PARAMETERS].tolist()]
+    by_parameter = {
+        name: [_existing(each) for each in value] if isinstance(value, list) else _existing(value)
+        for name, value in model.named(row[PARAMETERS:]).items()
+    }
+    by_quote = quote_risk.rows(row[PARAMETERS:]) if quote_risk and np.isfinite(row[PARAMETERS:]).all() else None
+    return Greeks(*plain, by_parameter, by_quote)  # type: ignore[call-arg,arg-type]
+
+
+def _existing(value: float) -> float | None:
+    return value + 0.0 if math.isfinite(value) else None  # The sum turns −0 into 0.
 
 
 def total(rows: Sequence[Floats], weights: Sequence[float]) -> tuple[Floats, list[str]]:

@@ -1,93 +1,146 @@
 """Greeks as differences: for each, the scenarios to value and their weights."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
+from pricing.engines.oracle import deviation_of
 from pricing.engines.scenario import Scenario
 from pricing.errors import PricingError
 from pricing.instruments.claims import Claim, Resolution
 from pricing.models.base import Model
+from pricing.models.law import Horizon
 from pricing.models.search import SmileShape
+from pricing.numerics.arrays import Floats
 from pricing.risk import greeks
 
-Stencil = list[tuple[float, Scenario]]
+Stencil = list[tuple[float, Scenario]]  # empty for a derivative that is 0
 
-_LEAST_STEP = 1e-6
-_LARGEST_STEP = 0.05
-_PARAMETER_STEP = 0.04  # in the coordinates of a fit: about this share of a parameter's size
-TIME_STEP = 0.02  # of the time to the first date
+_LEAST_DEVIATION = 1e-5
+_LEAST_STEP, _LARGEST_STEP = 1e-6, 0.05  # in log spot
+_PARAMETER_STEP, _INTENSITY_STEP = 0.04, 0.3  # in the coordinates of a fit: about this share of a parameter's size
+_TIME_STEP = 0.06  # of the time to the first date
 
-# Offsets, and the weights of the first and second derivatives: central, and to one side.
+# Offsets, and the weights of the first and second derivatives.
 _CENTRAL = ((-1, -0.5, 1.0), (0, 0.0, -2.0), (1, 0.5, 1.0))
 _ONE_SIDED = ((0, -11 / 6, 2.0), (1, 3.0, -5.0), (2, -1.5, 4.0), (3, 1 / 3, -1.0))
+# To one side, for the first derivative alone.
+_FORWARD = ((0, -1.5), (1, 2.0), (2, -0.5))
 
 
-def market_stencils(claim: Claim, resolution: Resolution, fineness: float) -> dict[int, Stencil]:
-    """By spot and by the rates. `fineness` shrinks the steps, for values that have no noise."""
-    step = max(fineness * min(resolution.step, _LARGEST_STEP), _LEAST_STEP) * (resolution.side or 1)
-    soft, move = Scenario(softness=resolution.softness), step * claim.terms.market.spot
-    offsets = _ONE_SIDED if resolution.side else _CENTRAL
-    points = [(soft._replace(spot=1 + at * step), first, second) for at, first, second in offsets]
-    shift = min(0.3 * abs(step) / max(claim.terms.timing.delivery_time, 1e-3), 1e-3)
-    return {
-        greeks.DELTA: [(first / move, point) for point, first, _ in points if first],
-        greeks.GAMMA: [(second / move**2, point) for point, _, second in points],
-        greeks.RHO_DOMESTIC: [(sign / (2 * shift), soft._replace(domestic=sign * shift)) for sign in (1, -1)],
-        greeks.RHO_FOREIGN: [(sign / (2 * shift), soft._replace(foreign=sign * shift)) for sign in (1, -1)],
-    }
+def scenario_counts(model: Model, horizon: float) -> tuple[int, int]:
+    """About how many scenarios a claim's Greeks take: by the market, and by the model."""
+    return 8, 3 + 2 * sum(start < horizon for _, start in model.value_labels())
 
 
-class ModelStencils:
-    """By time and by the parameters: the differences that change the paths, and so are shared among claims."""
+class Stencils:
+    """For claims that are valued together. `fineness` shrinks the steps, for values that have no noise.
 
-    def __init__(self, model: Model, carry: float, horizon: float, variance: float, elapsed: float, fineness: float):
-        self._model, self._elapsed = model, elapsed
+    A Greek has no stencil, and so does not exist, if its scenarios would leave the legal models.
+    """
+
+    def __init__(self, model: Model, claims: Sequence[Claim], fineness: float = 1.0) -> None:
+        self._model, self._fineness, self._labels = model, fineness, model.value_labels()
+        # Steps in time and in the parameters change the paths, so all the claims take the same ones.
+        self._elapsed = fineness * _TIME_STEP * min((c.first_time for c in claims if c.terms.time), default=0.0)
+        last = max((claim.terms for claim in claims), key=lambda terms: terms.time)
+        horizon = Horizon(last.time, last.carry)
+        variance = model.law(horizon).black_variance() / (last.time or 1.0)
         shape = SmileShape(np.ones(1), np.array([min(max(variance, 1e-8), 4.0)]), np.zeros(1), np.ones(1))
-        searches, values = model.search(shape), model.values()
-        self._changes = [
-            _change(model, at, name, fineness * _PARAMETER_STEP * np.hypot(values[at], searches[name].scale), carry)
-            if start < horizon
-            else []
-            for at, (name, start) in enumerate(model.value_labels())
-        ]
+        searches = model.search(shape)
+        self._shifts: list[list[tuple[float, float]]] = []
+        for at, (value, (name, start)) in enumerate(zip(model.values(), self._labels, strict=True)):
+            share = _INTENSITY_STEP if name in model.intensity_names else _PARAMETER_STEP
+            step = fineness * share * float(np.hypot(value, searches[name].scale))
+            self._shifts.append(_shifts(model, at, step, horizon) if start < last.time else [])
 
-    def of(self, claim: Claim, softness: float, delta: Stencil | None) -> dict[int, Stencil]:
-        """With the stencil of `delta`, the first parameter is the one volatility, and vega, vanna and volga follow."""
-        soft, time = Scenario(softness=softness), claim.terms.time
-        later = [(1 / self._elapsed, soft._replace(elapsed=self._elapsed)), (-1 / self._elapsed, soft)]
-        found = {greeks.THETA: later if time else []}
-        for at, (changes, (_, start)) in enumerate(zip(self._changes, self._model.value_labels(), strict=True)):
-            found[greeks.PARAMETERS + at] = [
-                (weight, soft._replace(change=change)) for weight, change in changes if start < time
-            ]
-        if delta is not None:
-            vega = found[greeks.VEGA] = found[greeks.PARAMETERS]
-            found[greeks.VANNA] = [(a * b, at._replace(change=by.change)) for a, at in delta for b, by in vega]
-            if all(scenario.change for _, scenario in vega):
-                found[greeks.VOLGA] = [
-                    term for weight, scenario in vega for term in ((4 * weight**2, scenario), (-4 * weight**2, soft))
+    def of(self, claim: Claim) -> tuple[dict[int, Stencil], dict[int, Stencil]]:
+        """By column of the row of sensitivities: those that leave the model's paths as they are, and the others."""
+        deviation = deviation_of(self._model, claim.terms.carry)
+        resolution = claim.resolution(lambda time: max(deviation(time), _LEAST_DEVIATION), self._model.has_diffusion)
+        soft = Scenario(softness=resolution.softness)
+        by_market, by_model = self._by_market(claim, resolution, soft), self._by_model(claim, soft)
+        is_normal = self._model.law(Horizon(claim.terms.time, claim.terms.carry)).normal_variance is not None
+        if is_normal:
+            by_model |= _by_volatility(by_model[greeks.PARAMETERS], by_market[greeks.DELTA], soft)
+        return self._legal(claim, by_market), self._legal(claim, by_model)
+
+    def _by_market(self, claim: Claim, resolution: Resolution, soft: Scenario) -> dict[int, Stencil]:
+        widest = min(resolution.step, _LARGEST_STEP)
+        size = max(self._fineness * widest, min(widest, _LEAST_STEP))
+        step, offsets = size * (resolution.side or 1), _ONE_SIDED if resolution.side else _CENTRAL
+        move = step * claim.terms.market.spot
+        points = [(soft._replace(spot=1 + at * step), first, second) for at, first, second in offsets]
+        shift = min(0.3 * size / max(claim.terms.timing.delivery_time, 1e-3), 1e-3)
+        return {
+            greeks.DELTA: [(first / move, point) for point, first, _ in points if first],
+            greeks.GAMMA: [(second / move**2, point) for point, _, second in points],
+            greeks.RHO_DOMESTIC: [(sign / (2 * shift), soft._replace(domestic=sign * shift)) for sign in (1, -1)],
+            greeks.RHO_FOREIGN: [(sign / (2 * shift), soft._replace(foreign=sign * shift)) for sign in (1, -1)],
+        }
+
+    def _by_model(self, claim: Claim, soft: Scenario) -> dict[int, Stencil]:
+        # Time only moves on: at a break or a pillar, theta is then from the shorter side, as a vanilla's is.
+        time, step = claim.terms.time, self._elapsed
+        found = {greeks.THETA: [(w / step, soft._replace(elapsed=at * step)) for at, w in _FORWARD] if time else []}
+        for at, (shifts, (_, start)) in enumerate(zip(self._shifts, self._labels, strict=True)):
+            if start >= time:
+                found[greeks.PARAMETERS + at] = []
+            elif shifts:
+                found[greeks.PARAMETERS + at] = [
+                    (weight, soft._replace(change=(at, shift)) if shift else soft) for weight, shift in shifts
                 ]
         return found
 
+    def _legal(self, claim: Claim, stencils: dict[int, Stencil]) -> dict[int, Stencil]:
+        """Under a model that depends on the carry, a move of the market may leave no law."""
+        if not self._model.depends_on_carry:
+            return stencils
+        return {
+            column: stencil
+            for column, stencil in stencils.items()
+            if all(_has_law(scenario.model(self._model), scenario.horizon(claim.terms)) for _, scenario in stencil)
+        }
 
-def _change(
-    model: Model, at: int, name: str, step: float, carry: float
-) -> list[tuple[float, tuple[int, float] | None]]:
-    """A central difference if both sides are legal models, with a smaller step or one side if need be."""
-    value, declared = model.values()[at], model.declared(name)
+
+def sensitivities(model: Model, claim: Claim, price: float, derivatives: Mapping[int, float]) -> Floats:
+    rows = greeks.empty_rows(1, len(model.values()))
+    rows[0, list(derivatives)] = list(derivatives.values())
+    greeks.fill_delta_styles(rows, np.array([price]), claim.terms.market.spot, claim.terms)
+    return rows[0]
+
+
+def _by_volatility(vega: Stencil, delta: Stencil, soft: Scenario) -> dict[int, Stencil]:
+    """For a model whose one parameter is its volatility."""
+    vanna = [(a * b, at._replace(change=by.change)) for a, at in delta for b, by in vega]
+    found = {greeks.VEGA: vega, greeks.VANNA: vanna}
+    if all(scenario.change for _, scenario in vega):  # a central difference
+        found[greeks.VOLGA] = [term for w, scenario in vega for term in ((4 * w**2, scenario), (-4 * w**2, soft))]
+    return found
+
+
+def _has_law(model: Model, horizon: Horizon) -> bool:
+    try:
+        model.check()
+        model.law(horizon)
+    except PricingError:
+        return False
+    return True
+
+
+def _shifts(model: Model, at: int, step: float, horizon: Horizon) -> list[tuple[float, float]]:
+    """Weights, and shifts of one value: a central difference if both sides are legal models, with a smaller step or
+    to one side if need be."""
+    value, declared = model.values()[at], model.declared(model.value_labels()[at][0])
 
     def is_legal(shift: float) -> bool:
-        try:
-            moved = Scenario(change=(at, shift)).model(model)
-            moved.check()
-            moved.sampler(np.array([0.0, 1.0]), carry) if moved.depends_on_carry else None
-        except PricingError:
-            return False
-        return bool(declared.lower <= value + shift <= declared.upper)
+        is_within = declared.lower <= value + shift <= declared.upper
+        return is_within and _has_law(Scenario(change=(at, shift)).model(model), horizon)
 
     for size in (step, step / 4, step / 16):
         if is_legal(size) and is_legal(-size):
-            return [(0.5 / size, (at, size)), (-0.5 / size, (at, -size))]
-    for shift in (sign * step / 2**halvings for halvings in range(1, 40) for sign in (1, -1)):
-        if is_legal(shift):
-            return [(1 / shift, (at, shift)), (-1 / shift, None)]
-    return [(np.nan, None)]
+            return [(0.5 / size, size), (-0.5 / size, -size)]
+    for shift in (sign * step / 2**halvings for halvings in range(1, 30) for sign in (1, -1)):
+        if is_legal(2 * shift):
+            return [(weight / shift, offset * shift) for offset, weight in _FORWARD]
+    return []

@@ -45,9 +45,8 @@ def price_grid(
             raise PricingError("strikes", "no variance is left before this expiry to space strikes by; give them")
         strikes = (terms.forward * np.exp(min(width, _WIDEST_DEVIATION) * _DEFAULT_STRIKES)).tolist()
     calls, puts = ([European(terms, each, (Piece(each, sign, 1.0),)) for each in strikes] for sign in (1.0, -1.0))
-    name = choose(
-        engine or Engine(type="fft"), tuple(each for each in able_engines(calls[0], law) if each != "monte_carlo")
-    )
+    able = tuple(each for each in able_engines(calls[0], law) if each != "monte_carlo")
+    (name,) = choose(engine or Engine(type="fft"), [able])
 
     book = Book(calls)
     wings, used, details, warnings = find_wings(context, terms, book.log_strikes, name, 2, cache)

@@ -16,24 +16,11 @@ class PremiumStyles:
 
     def of(self, price: float, notional: float, strike: float | None, payout: PayoutCurrency | None) -> Premium:
         amount = price * notional
+        money = (amount, self.currency, amount / self._market_rate, self._market_currency)
         if payout:
-            percent = 100 * price / (self._spot if payout == "foreign" else 1.0)
-            return Premium(
-                amount,
-                self.currency,
-                amount / self._market_rate,
-                self._market_currency,
-                None,
-                None,
-                None,
-                None,
-                percent,
-            )
+            return Premium(*money, None, None, None, None, 100 * price / (self._spot if payout == "foreign" else 1.0))
         return Premium(
-            amount,
-            self.currency,
-            amount / self._market_rate,
-            self._market_currency,
+            *money,
             price / self._pip if self._pip else None,
             price / (self._spot * strike * self._foreign_pip) if strike and self._foreign_pip else None,
             100 * price / strike if strike else None,

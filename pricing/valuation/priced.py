@@ -16,4 +16,4 @@ class Priced:
     sensitivities: Floats | None  # laid out as in `risk.greeks`
     details: Details
     warnings: list[str]
-    residuals: Floats | None = None  # a simulation's, by replicate: their length is the error
+    residuals: Floats | None = None  # a simulation's, by replicate: their length is the sampled part of the error

@@ -83,13 +83,9 @@ class Statement:
 def _sum(ratios: Sequence[float], parts: Sequence[Priced]) -> Priced:
     """Bounds add up. Simulated legs share their random numbers, so their errors add replicate by replicate."""
     weighted = list(zip(ratios, parts, strict=True))
-    residuals: Floats | None = None
-    error = 0.0
-    for ratio, part in weighted:
-        if part.residuals is None or (residuals is not None and len(residuals) != len(part.residuals)):
-            error += abs(ratio) * part.error
-        else:
-            residuals = ratio * part.residuals + (0.0 if residuals is None else residuals)
+    residuals = [ratio * part.residuals for ratio, part in weighted if part.residuals is not None]
+    summed = np.sum(residuals, axis=0) if residuals else None
+    bounds = sum(abs(ratio) * max(part.error - _length(part.residuals), 0.0) for ratio, part in weighted)
     rows = [part.sensitivities for part in parts if part.sensitivities is not None]
     row, warnings = greeks.total(rows, ratios) if rows else (None, [])
     shared = {
@@ -97,11 +93,15 @@ def _sum(ratios: Sequence[float], parts: Sequence[Priced]) -> Priced:
     }
     return Priced(
         math.fsum(ratio * part.price for ratio, part in weighted),
-        error + (0.0 if residuals is None else float(np.linalg.norm(residuals))),
+        bounds + _length(summed),
         max((part.engine for part in parts), key=get_args(EngineName).index),
         None,
         row,
         shared,
         list(dict.fromkeys([*(warning for part in parts for warning in part.warnings), *warnings])),
-        residuals,
+        summed,
     )
+
+
+def _length(residuals: Floats | None) -> float:
+    return 0.0 if residuals is None else math.hypot(*residuals)

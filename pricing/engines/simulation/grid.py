@@ -69,7 +69,7 @@ class TimeGrid:
         return len(self.times) - 1
 
     def rows(self, times: Floats) -> Indices:
-        return np.searchsorted(self.times, times - 1.5 * _SAME_TIME)
+        return np.searchsorted(self.times, times - 1.5 * _SAME_TIME).clip(max=self.steps)
 
     def aged(self, elapsed: float) -> Floats:
         """The same points once time has passed: those before the first event close up, and the rest shift."""

@@ -6,6 +6,7 @@ law of one step (Siegmund, 1979). Moving the barrier in by it removes the leadin
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +23,7 @@ def overshoots(model: Model, carry: float, times: Floats) -> Floats:
     return np.append(0.0, np.array([_overshoot(model, Horizon(span, carry)) for span in spans.tolist()])[which])
 
 
+@lru_cache(maxsize=4096)  # The trades of a batch, and their scenarios, have the same steps.
 def _overshoot(model: Model, step: Horizon) -> float:
     """(1/π)·∫ log|K/(exp K − 1)| du/u², with K the cumulant function of one step at iu."""
     law = model.law(step)

@@ -1,19 +1,19 @@
 """Runs claims, each under its scenarios, on the same random numbers."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from pricing.engines.oracle import TransformOracle
+from pricing.engines.oracle import TransformOracle, deviation_of
 from pricing.engines.scenario import BASE, Scenario
 from pricing.engines.simulation.estimate import Replicates
 from pricing.engines.simulation.grid import TimeGrid
 from pricing.engines.simulation.overshoot import overshoots
-from pricing.instruments.claims import Claim, Deviation
+from pricing.instruments.claims import Claim
 from pricing.instruments.controls import Control
 from pricing.instruments.observation import Observed, View
 from pricing.models.base import Model
@@ -23,6 +23,7 @@ from pricing.numerics.noise import MOST_SOBOL_POINTS, NoiseSource
 
 FEWEST_REPLICATES = 32
 _FEWEST_PATHS_FOR_CONTROLS = 2_000  # with fewer, a replicate's mean is too far from normal to regress
+_MOST_STEPS_HELD = 8_000  # by the samplers that run together: one may keep a table for every step
 
 Case = tuple[Claim, Scenario]
 
@@ -36,6 +37,11 @@ def replicate_sizes(paths: int) -> list[int]:
     return [paths // count + (number < paths % count) for number in range(count)]
 
 
+def _carry(claim: Claim, scenario: Scenario) -> float:
+    """Rounded, so that on flat curves every expiry has the same."""
+    return round(scenario.horizon(claim.terms).carry, 12)
+
+
 class _Job(NamedTuple):
     claim: Claim
     view: View
@@ -47,7 +53,6 @@ class _World(NamedTuple):
     """A model on a grid, and the jobs that share its paths."""
 
     sampler: Sampler
-    oracle: TransformOracle
     jobs: dict[Case, _Job]
 
 
@@ -55,16 +60,29 @@ class _World(NamedTuple):
 class Simulation:
     model: Model
     grid: TimeGrid
-    deviation: Deviation
     seed: int
 
-    def run(self, cases: Sequence[Case], paths: int) -> dict[Case, Replicates]:
-        """Replicates are shared out among threads and kept apart, so the number of threads changes no digit."""
-        worlds = self._worlds(cases, paths >= _FEWEST_PATHS_FOR_CONTROLS)
-        jobs = {case: job for world in worlds for case, job in world.jobs.items()}
-        source = NoiseSource(self.grid.times, worlds[0].sampler.drivers)
+    def run(self, cases: Iterable[Case], paths: int) -> dict[Case, Replicates]:
+        by_world: dict[Hashable, list[Case]] = {}
+        controls: dict[Claim, Sequence[Control]] = {}
+        for claim, scenario in cases:
+            carry = _carry(claim, scenario) if self.model.depends_on_carry else None
+            by_world.setdefault((scenario.change, scenario.elapsed, carry), []).append((claim, scenario))
+            if claim not in controls:
+                controls[claim] = self._controls(claim) if paths >= _FEWEST_PATHS_FOR_CONTROLS else ()
+        groups, together = list(by_world.values()), max(_MOST_STEPS_HELD // self.grid.steps, 1)
+        found: dict[Case, Replicates] = {}
+        for start in range(0, len(groups), together):
+            found |= self._sample([self._world(group, controls) for group in groups[start : start + together]], paths)
+        return found
 
-        def replicate(number: int, count: int) -> list[Floats]:
+    def _sample(self, worlds: Sequence[_World], paths: int) -> dict[Case, Replicates]:
+        """Replicates are shared out among threads and kept apart, so the number of threads changes no digit."""
+        jobs = {case: job for world in worlds for case, job in world.jobs.items()}
+        source, sizes = NoiseSource(self.grid.times, worlds[0].sampler.drivers), replicate_sizes(paths)
+        means = {case: np.tile(-job.known, (len(sizes), 1)) for case, job in jobs.items()}
+
+        def replicate(number: int, count: int) -> None:
             sums = {case: np.zeros(len(job.known)) for case, job in jobs.items()}
             with np.errstate(all="ignore"):  # An overflow leaves a sum that is not finite, which the caller refuses.
                 for noise in source.replicate(self.seed, number, count):
@@ -73,37 +91,30 @@ class Simulation:
                         for case, (claim, view, controls, _) in world.jobs.items():
                             seen = Observed(block, view)
                             sums[case] += [claim.pay(seen).sum(), *(each.values(seen).sum() for each in controls)]
-            return [total / count for total in sums.values()]
+                for case, total in sums.items():
+                    means[case][number] += total / count
 
-        sizes = replicate_sizes(paths)
         with ThreadPoolExecutor(available_cores()) as pool:
-            by_replicate = list(pool.map(replicate, range(len(sizes)), sizes))
-        return {
-            case: Replicates(np.array(means) - job.known, np.abs(job.known))
-            for (case, job), means in zip(jobs.items(), zip(*by_replicate, strict=True), strict=True)
-        }
+            list(pool.map(replicate, range(len(sizes)), sizes))
+        return {case: Replicates(means[case], np.abs(job.known)) for case, job in jobs.items()}
 
-    def _worlds(self, cases: Sequence[Case], with_controls: bool) -> list[_World]:
-        worlds: dict[tuple[object, float, float], _World] = {}
-        controls: dict[Claim, Sequence[Control]] = {}
-        shifts: dict[tuple[object, float, bytes], Floats] = {}
+    def _controls(self, claim: Claim) -> Sequence[Control]:
+        return claim.controls(self._view(claim, BASE), deviation_of(self.model, claim.terms.carry))
+
+    def _world(self, cases: Sequence[Case], controls: dict[Claim, Sequence[Control]]) -> _World:
+        claim, scenario = cases[0]
+        model, carry = scenario.model(self.model), scenario.horizon(claim.terms).carry
+        world, oracle = (
+            _World(model.sampler(self.grid.aged(scenario.elapsed), carry), {}),
+            TransformOracle(model, carry),
+        )
         for claim, scenario in cases:
-            carry = scenario.horizon(claim.terms).carry
-            key = (scenario.change, scenario.elapsed, round(carry, 12) if self.model.depends_on_carry else 0.0)
-            if key not in worlds:
-                model = scenario.model(self.model)
-                sampler = model.sampler(self.grid.aged(scenario.elapsed), carry)
-                worlds[key] = _World(sampler, TransformOracle(model, carry), {})
-            world, view = worlds[key], self._view(claim, scenario)
-            if claim.fixings() is None and not self.model.has_diffusion:
-                if (steps := (scenario.change, carry, view.times.tobytes())) not in shifts:
-                    shifts[steps] = overshoots(world.oracle.model, carry, view.times)
-                view = replace(view, overshoots=shifts[steps])
-            if claim not in controls:
-                controls[claim] = claim.controls(self._view(claim, BASE), self.deviation) if with_controls else ()
-            known = np.array([0.0, *(control.mean(view, world.oracle) for control in controls[claim])])
+            view = self._view(claim, scenario)
+            if claim.fixings() is None and not model.has_diffusion:
+                view = replace(view, overshoots=overshoots(model, _carry(claim, scenario), view.times))
+            known = np.array([0.0, *(control.mean(view, oracle) for control in controls[claim])])
             world.jobs[claim, scenario] = _Job(claim, view, controls[claim], known)
-        return list(worlds.values())
+        return world
 
     def _view(self, claim: Claim, scenario: Scenario) -> View:
         last_row = int(self.grid.rows(np.array([claim.terms.time]))[0])

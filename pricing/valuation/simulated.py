@@ -1,0 +1,101 @@
+"""Prices the claims that share a simulation, with Greeks as differences on the same random numbers."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from pricing.engines.oracle import deviation_of
+from pricing.engines.scenario import BASE, Scenario
+from pricing.engines.simulation.estimate import Replicates, Sampled, estimate
+from pricing.engines.simulation.run import Simulation, replicate_sizes
+from pricing.errors import PricingError, RequestError
+from pricing.instruments.claims import Claim, European
+from pricing.risk import greeks
+from pricing.risk.stencils import Stencil, Stencils, sensitivities
+from pricing.valuation.context import Context
+from pricing.valuation.plan import Plan
+from pricing.valuation.priced import Priced
+from pricing.valuation.results import Details
+from pricing.valuation.transforms import with_implied_vol
+
+Key = tuple[Claim, int]  # a column of the claim's sensitivities, or one of these two:
+_PRICE, _MONITORING_BIAS = -1, -2
+
+_ERRORS_OF = {"delta_error": greeks.DELTA, "gamma_error": greeks.GAMMA, "theta_error": greeks.THETA}
+_WIDEST_DEVIATION = 1.5  # of the log rate; beyond it, much of the forward lies in paths too rare to be drawn
+
+
+def price_by_simulation(context: Context, plan: Plan) -> list[Priced | PricingError]:
+    model = context.model
+    stencils = Stencils(model, plan.claims) if plan.parameter_paths else None
+    on_all_paths: dict[Key, Stencil] = {}
+    on_fewer_paths: dict[Key, Stencil] = {}
+    for claim in plan.claims:
+        on_all_paths[claim, _PRICE] = [(1.0, BASE)]
+        if claim.fixings() is None and not model.has_diffusion:
+            on_all_paths[claim, _MONITORING_BIAS] = [(1.0, Scenario(coarse=True)), (-1.0, BASE)]
+        if stencils:
+            by_market, by_model = stencils.of(claim)
+            on_all_paths |= {(claim, column): stencil for column, stencil in by_market.items()}
+            on_fewer_paths |= {(claim, column): stencil for column, stencil in by_model.items()}
+
+    simulation = Simulation(model, plan.grid, plan.seed)
+    found: dict[Claim, dict[int, Sampled]] = {claim: {} for claim in plan.claims}
+    for wanted, paths in ((on_all_paths, plan.paths), (on_fewer_paths, plan.parameter_paths)):
+        for (claim, column), sampled in _sample(simulation, wanted, paths).items():
+            found[claim][column] = sampled
+    return [_priced(context, plan, claim, found[claim]) for claim in plan.claims]
+
+
+def _sample(simulation: Simulation, wanted: Mapping[Key, Stencil], paths: int) -> dict[Key, Sampled]:
+    cases = dict.fromkeys((claim, scenario) for (claim, _), stencil in wanted.items() for _, scenario in stencil)
+    replicates = simulation.run(cases, paths)
+
+    def combined(claim: Claim, stencil: Stencil) -> Sampled:
+        if not stencil:
+            return Sampled(0.0, np.zeros(1))
+        terms = [(weight, replicates[claim, scenario]) for weight, scenario in stencil]
+        with np.errstate(all="ignore"):  # What overflows is refused if it is a price, and null if it is a Greek.
+            means = np.sum([weight * each.means for weight, each in terms], axis=0)
+            return estimate(Replicates(means, np.sum([abs(weight) * each.sizes for weight, each in terms], axis=0)))
+
+    return {key: combined(key[0], stencil) for key, stencil in wanted.items()}
+
+
+def _priced(context: Context, plan: Plan, claim: Claim, found: Mapping[int, Sampled]) -> Priced | PricingError:
+    sampled, deviation = found[_PRICE], deviation_of(context.model, claim.terms.carry)
+    if not math.isfinite(sampled.value + sampled.error):
+        return RequestError("model", "the simulated payoff overflows: the model's variance is too large to simulate")
+    width = deviation(claim.terms.time)
+    price = max(sampled.value, 0.0) if claim.is_option else sampled.value
+    error = sampled.guarded_error(claim.stake(deviation) / plan.paths if width else 0.0)
+    details: Details = {
+        "paths": plan.paths,
+        "replicates": len(replicate_sizes(plan.paths)),
+        "steps": plan.grid.steps,
+        "seed": plan.seed,
+        **context.law(claim.terms).details,
+    }
+    priced = Priced(price, error, "monte_carlo", None, None, details, [], sampled.residuals)
+    if width > _WIDEST_DEVIATION:
+        priced.warnings.append(
+            f"The log rate has a deviation of {width:.2g} by expiry. Paths too rare to be drawn may then carry much "
+            "of the value, and the error estimate does not cover them."
+        )
+    if (bias := found.get(_MONITORING_BIAS)) is not None:
+        details["monitoring_bias"] = bias.value
+        if abs(bias.value) > max(error, 3 * bias.error):
+            priced.warnings.append(
+                f"Watching this pure-jump model in steps leaves a bias of about {bias.value:.2g}, which is over the "
+                "error estimate; more engine.steps_per_year shrinks it."
+            )
+    if plan.parameter_paths:
+        derivatives = {column: each.value for column, each in found.items() if column >= 0}
+        priced.sensitivities = sensitivities(context.model, claim, price, derivatives)
+        errors = {name: found[column].error for name, column in _ERRORS_OF.items() if column in found}
+        details["parameter_paths"] = plan.parameter_paths
+        details |= {name: error for name, error in errors.items() if math.isfinite(error)}
+    if isinstance(claim, European) and claim.is_vanilla:
+        with_implied_vol(priced, claim)
+    return priced

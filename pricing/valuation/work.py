@@ -1,0 +1,73 @@
+"""The limit on what one request may compute, checked before any of it is done.
+
+Work is counted in path steps, about 20 ns of one core each. The other costs are rough measurements in that unit.
+"""
+
+import math
+
+from pricing.engines.choice import Engine
+from pricing.errors import RequestError
+from pricing.instruments.claims import Claim
+from pricing.instruments.observation import NO_FIXINGS
+from pricing.models.base import Model
+from pricing.risk.stencils import scenario_counts
+from pricing.valuation.plan import Plan
+
+MOST_WORK = 3e9
+MOST_STEPS = 30_000  # a block of paths holds every step at once
+
+_FORMULA, _FORMULA_FIXING = 1e4, 1e3
+_SCENARIO = 2e5  # of one claim, however few the paths: its controls' means, and its calls from every replicate
+_TRANSFORM = 1e4  # for a control's mean at one fixing
+_GRID_POINT = 1e3  # to find the market there
+_JUMP = 0.2
+_PAYOFF, _PAYOFF_DATE = 1.0, 0.2  # on one path
+_PAYOFF_STEP = 0.05  # on one path: more steps make smaller blocks, and so more calls
+
+
+def formula_work(model: Model, claim: Claim, with_greeks: bool) -> float:
+    scenarios = sum(scenario_counts(model, claim.terms.time)) if with_greeks else 1
+    return scenarios * (_FORMULA + _FORMULA_FIXING * len((claim.fixings() or NO_FIXINGS).times))
+
+
+def simulation_work(model: Model, plan: Plan) -> float:
+    """Infinite if the grid is too long to hold."""
+    if (steps := plan.grid.steps) > MOST_STEPS:
+        return math.inf
+
+    def counts(horizon: float) -> tuple[int, int]:
+        return scenario_counts(model, horizon) if plan.parameter_paths else (1, 0)
+
+    horizon = float(plan.grid.times[-1])
+    path = steps + _JUMP * model.jumps_per_year(horizon) * horizon
+    work = path * (plan.paths + counts(horizon)[1] * plan.parameter_paths)
+    for claim in plan.claims:
+        fixings, (by_market, by_model) = claim.fixings(), counts(claim.terms.time)
+        dates = int(plan.grid.times.searchsorted(claim.terms.time)) if fixings is None else len(fixings.times)
+        setting_up = _SCENARIO + dates * (_GRID_POINT if fixings is None else _TRANSFORM)
+        on_a_path = _PAYOFF + _PAYOFF_DATE * dates + _PAYOFF_STEP * steps
+        work += (by_market + by_model) * setting_up
+        work += (by_market * plan.paths + by_model * plan.parameter_paths) * on_a_path
+        if model.depends_on_carry:  # The rates then change the paths.
+            work += by_market // 2 * path * plan.paths
+    return work
+
+
+def too_much_work(work: float, engine: Engine | None, with_greeks: bool, together: bool = False) -> RequestError:
+    """For one claim, or for all that are left `together`."""
+    if math.isinf(work):
+        return RequestError(
+            "engine.steps_per_year", f"the simulation would take over {MOST_STEPS:,} steps: ask for fewer a year"
+        )
+    has_steps = engine is not None and engine.steps_per_year is not None
+    remedies = [
+        *["send fewer trades at a time"] * together,
+        "ask for fewer engine.paths",
+        *["for fewer engine.steps_per_year"] * has_steps,
+        *["for no Greeks"] * with_greeks,
+    ]
+    return RequestError(
+        "engine.paths",
+        f"{'together the exotics take' if together else 'this trade takes'} the work of {work:.2g} path steps, over "
+        f"the limit of {MOST_WORK:.0e}: {', or '.join(remedies)}",
+    )
