@@ -25,7 +25,7 @@ def deviation_of(model: Model, carry: float) -> Deviation:
     return lambda time: math.sqrt(model.law(Horizon(time, carry)).black_variance())
 
 
-def _options_on(law: Transform, forward: float, strikes: Floats, sign: float, most_nodes: int) -> Estimate:
+def options_on(law: Transform, forward: float, strikes: Floats, sign: float, most_nodes: int = MOST_NODES) -> Estimate:
     """Undiscounted calls or puts. A strike may be 0."""
     values, errors, struck = np.maximum(sign * (forward - strikes), 0.0), ROUNDING * (forward + strikes), strikes > 0
     wings = best_wings(law, np.log(strikes[struck] / forward), most_nodes=most_nodes)
@@ -41,7 +41,7 @@ def geometric_option(
     average = AverageLaw(law, times, weight)
     forward = max(math.exp(log_level + average.growth), _LEAST_FORWARD * strike)
     nodes = min(most_nodes, max(_MOST_CELLS // len(times), _FEWEST_NODES))
-    values, errors = _options_on(average, forward, np.array([strike]), sign, nodes)
+    values, errors = options_on(average, forward, np.array([strike]), sign, nodes)
     return float(values[0]), float(errors[0]) + ROUNDING * forward * abs(log_level)
 
 
@@ -57,7 +57,7 @@ class TransformOracle:
         if not strikes.any():
             return np.full(len(strikes), forward * (sign > 0))
         if (key := (time, forward, strikes.tobytes(), sign)) not in self._known:
-            values, errors = _options_on(self._law(time), forward, strikes, sign, _CONTROL_NODES)
+            values, errors = options_on(self._law(time), forward, strikes, sign, _CONTROL_NODES)
             self._known[key] = np.where(errors < _CONTROL_TOLERANCE * forward, values, np.nan)
         return self._known[key]
 

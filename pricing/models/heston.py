@@ -121,7 +121,7 @@ class StochasticVariance(Model):
         variances, times, kappa = shape.variances, shape.times, 1.0
         # The variance of ∫v dt, and its covariance with the rate, relative to their values with no mean reversion.
         damping = 1 / (1 + kappa * times / 3)
-        xi = np.sqrt(np.clip(shape.kurtoses, 0.1, 8.0) * variances / times) / damping
+        xi = np.sqrt(np.clip(shape.kurtoses, 0.01, 8.0) * variances / times) / damping
         rho = shape.skews * np.sqrt(variances / times) / (1.5 * xi * damping)
         forward = np.diff(variances * times, prepend=0.0) / np.diff(times, prepend=0.0)
         return {

@@ -46,6 +46,9 @@ class Svj(StochasticVariance):
         # Jumps carry a fifth of the variance, and lean the way of the shortest smile.
         share, intensity = 0.2, 3.0
         size = math.sqrt(share * shape.variance / intensity)
+        # A flat smile shows none.
+        presence = math.tanh(max(float(np.mean(shape.kurtoses + shape.skews**2)), 0.0) / 0.1)
+        share, intensity = presence * share, presence * intensity
         lean = float(np.clip(shape.skews[0], -0.7, 0.7))
         jump = {"jump_intensity": intensity, "jump_mean": lean * size, "jump_vol": math.sqrt(1 - lean**2) * size}
         return [{**cls._guess(shape, share=1 - share), **jump}]

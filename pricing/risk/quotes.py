@@ -44,6 +44,10 @@ class QuoteRisk:
         is_atm = [name == "atm" for quote in self.quotes for name in _given(quote)]
         return float((by_parameter @ self.matrix)[is_atm].sum())
 
+    def largest_error(self, residuals: Floats) -> float:
+        """Of any one risk, from a simulation's residuals by parameter."""
+        return float(np.nan_to_num(np.linalg.norm(self.matrix.T @ residuals, axis=1)).max())
+
 
 def _given(quote: Quote) -> list[str]:
     return [name for name in _NAMES if getattr(quote, name) is not None]

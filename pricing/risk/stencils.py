@@ -18,7 +18,9 @@ Stencil = list[tuple[float, Scenario]]  # empty for a derivative that is 0
 
 _LEAST_DEVIATION = 1e-5
 _LEAST_STEP, _LARGEST_STEP = 1e-6, 0.05  # in log spot
-_PARAMETER_STEP, _INTENSITY_STEP = 0.04, 0.3  # in the coordinates of a fit: about this share of a parameter's size
+# As shares of a parameter's size. Among many parameters each moves the price less, and so can take a wider step,
+# which is less noisy.
+_PARAMETER_STEP, _WIDEST_PARAMETER_STEP, _INTENSITY_STEP = 0.04, 0.2, 0.3
 _TIME_STEP = 0.06  # of the time to the first date
 
 # Offsets, and the weights of the first and second derivatives.
@@ -48,9 +50,10 @@ class Stencils:
         variance = model.law(horizon).black_variance() / (last.time or 1.0)
         shape = SmileShape(np.ones(1), np.array([min(max(variance, 1e-8), 4.0)]), np.zeros(1), np.ones(1))
         searches = model.search(shape)
+        usual = min(_PARAMETER_STEP * len(self._labels) ** 0.5, _WIDEST_PARAMETER_STEP)
         self._shifts: list[list[tuple[float, float]]] = []
         for at, (value, (name, start)) in enumerate(zip(model.values(), self._labels, strict=True)):
-            share = _INTENSITY_STEP if name in model.intensity_names else _PARAMETER_STEP
+            share = _INTENSITY_STEP if name in model.intensity_names else usual
             step = fineness * share * float(np.hypot(value, searches[name].scale))
             self._shifts.append(_shifts(model, at, step, horizon) if start < last.time else [])
 

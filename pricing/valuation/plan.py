@@ -13,8 +13,8 @@ from pricing.risk.stencils import scenario_counts
 DEFAULT_SEED = 1
 _DEFAULT_PATH_STEPS, _FEWEST_DEFAULT_PATHS, _MOST_DEFAULT_PATHS = 1.2e7, 2**15, 2**17
 _MOST_SHARED_DATES = 400  # every continuous watch on a grid has to look at all its points
-_FULL_PATH_RUNS = 8  # Differences that need new paths cost together at most about this many prices.
-_FEWEST_PARAMETER_PATHS = 2**14
+_FEW_RUNS = 16  # With more, the differences that need new paths take half the steps and half the paths.
+_FEWEST_PARAMETER_PATHS = 2**15
 
 
 @dataclass(frozen=True)
@@ -24,16 +24,18 @@ class Plan:
     seed: int
     paths: int
     parameter_paths: int  # for the Greeks by time and by parameter; 0 if no Greeks are wanted
+    parameter_grid: TimeGrid
 
     @classmethod
     def of(cls, model: Model, claims: Sequence[Claim], engine: Engine | None, with_greeks: bool) -> "Plan":
         engine = engine or Engine(type="monte_carlo")
         grid = TimeGrid.of(claims, model, engine.steps_per_year)
         paths = engine.paths or _default_paths(grid.steps)
-        _, runs = scenario_counts(model, float(grid.times[-1]))
-        halvings = max(math.ceil(math.log2(runs / _FULL_PATH_RUNS)), 0)
-        fewer = min(paths, max(paths >> halvings, _FEWEST_PARAMETER_PATHS)) if with_greeks else 0
-        return cls(claims, grid, DEFAULT_SEED if engine.seed is None else engine.seed, paths, fewer)
+        fewer, coarser = paths * with_greeks, grid
+        if with_greeks and scenario_counts(model, float(grid.times[-1]))[1] > _FEW_RUNS:
+            fewer = min(paths, max(paths // 2, _FEWEST_PARAMETER_PATHS))
+            coarser = TimeGrid.of(claims, model, engine.steps_per_year, share=0.5)
+        return cls(claims, grid, DEFAULT_SEED if engine.seed is None else engine.seed, paths, fewer, coarser)
 
 
 def _default_paths(steps: int) -> int:

@@ -17,3 +17,4 @@ class Priced:
     details: Details
     warnings: list[str]
     residuals: Floats | None = None  # a simulation's, by replicate: their length is the sampled part of the error
+    parameter_residuals: Floats | None = None  # the same for the derivative by each of the model's values, in rows

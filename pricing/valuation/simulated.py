@@ -40,10 +40,10 @@ def price_by_simulation(context: Context, plan: Plan) -> list[Priced | PricingEr
             on_all_paths |= {(claim, column): stencil for column, stencil in by_market.items()}
             on_fewer_paths |= {(claim, column): stencil for column, stencil in by_model.items()}
 
-    simulation = Simulation(model, plan.grid, plan.seed)
     found: dict[Claim, dict[int, Sampled]] = {claim: {} for claim in plan.claims}
-    for wanted, paths in ((on_all_paths, plan.paths), (on_fewer_paths, plan.parameter_paths)):
-        for (claim, column), sampled in _sample(simulation, wanted, paths).items():
+    runs = ((on_all_paths, plan.grid, plan.paths), (on_fewer_paths, plan.parameter_grid, plan.parameter_paths))
+    for wanted, grid, paths in runs:
+        for (claim, column), sampled in _sample(Simulation(model, grid, plan.seed), wanted, paths).items():
             found[claim][column] = sampled
     return [_priced(context, plan, claim, found[claim]) for claim in plan.claims]
 
@@ -83,6 +83,11 @@ def _priced(context: Context, plan: Plan, claim: Claim, found: Mapping[int, Samp
             f"The log rate has a deviation of {width:.2g} by expiry. Paths too rare to be drawn may then carry much "
             "of the value, and the error estimate does not cover them."
         )
+    if claim.terms.time and context.model.steps_per_year(claim.terms.time) * claim.terms.time > 2 * plan.grid.steps:
+        priced.warnings.append(
+            "The model's variance moves too fast for these steps, and the price may be biased beyond its error "
+            "estimate; more engine.steps_per_year shrinks that."
+        )
     if (bias := found.get(_MONITORING_BIAS)) is not None:
         details["monitoring_bias"] = bias.value
         if abs(bias.value) > max(error, 3 * bias.error):
@@ -93,6 +98,9 @@ def _priced(context: Context, plan: Plan, claim: Claim, found: Mapping[int, Samp
     if plan.parameter_paths:
         derivatives = {column: each.value for column, each in found.items() if column >= 0}
         priced.sensitivities = sensitivities(context.model, claim, price, derivatives)
+        nothing = np.zeros(len(replicate_sizes(plan.parameter_paths)))
+        columns = range(greeks.PARAMETERS, greeks.PARAMETERS + len(context.model.values()))
+        priced.parameter_residuals = np.array([nothing + (found[at].residuals if at in found else 0) for at in columns])
         errors = {name: found[column].error for name, column in _ERRORS_OF.items() if column in found}
         details["parameter_paths"] = plan.parameter_paths
         details |= {name: error for name, error in errors.items() if math.isfinite(error)}

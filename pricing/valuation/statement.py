@@ -38,6 +38,8 @@ class Statement:
         is_vanilla = isinstance(trade, European) and trade.is_vanilla
         if self._quote_risk and row is not None and not is_vanilla and math.isnan(row[greeks.VEGA]):
             row[greeks.VEGA] = self._quote_risk.vega(row[greeks.PARAMETERS :])
+        if self._quote_risk and priced.parameter_residuals is not None:
+            priced.details["quotes_error"] = self._quote_risk.largest_error(priced.parameter_residuals)
         terms = trade.reported or trade.terms
         priced.warnings = [*self._context.warnings(terms), *trade.warnings, *priced.warnings]
         return self._valuation(priced, notional, terms, trade.strike, trade.payout), priced

@@ -40,7 +40,8 @@ def simulation_work(model: Model, plan: Plan) -> float:
 
     horizon = float(plan.grid.times[-1])
     path = steps + _JUMP * model.jumps_per_year(horizon) * horizon
-    work = path * (plan.paths + counts(horizon)[1] * plan.parameter_paths)
+    parameter_paths = plan.parameter_paths * plan.parameter_grid.steps / steps
+    work = path * (plan.paths + counts(horizon)[1] * parameter_paths)
     for claim in plan.claims:
         fixings, (by_market, by_model) = claim.fixings(), counts(claim.terms.time)
         dates = int(plan.grid.times.searchsorted(claim.terms.time)) if fixings is None else len(fixings.times)

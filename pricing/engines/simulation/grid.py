@@ -50,7 +50,8 @@ class TimeGrid:
     first_event: float
 
     @classmethod
-    def of(cls, claims: Sequence[Claim], model: Model, steps_per_year: float | None) -> "TimeGrid":
+    def of(cls, claims: Sequence[Claim], model: Model, steps_per_year: float | None, share: float = 1.0) -> "TimeGrid":
+        """`share` thins the default steps."""
         events = np.concatenate([event_times(claim) for claim in claims])
         events = events[events > 0] if events.any() else np.array([1e-6])  # All is known; a grid needs a step.
         breaks = np.array(getattr(model, "breaks", ()))
@@ -60,7 +61,8 @@ class TimeGrid:
         for claim in claims:
             if claim.terms.time:
                 alive = knots[:-1] < claim.terms.time - _SAME_TIME
-                densities[alive] = np.maximum(densities[alive], steps_per_year or default_density(claim, model))
+                density = steps_per_year or share * default_density(claim, model)
+                densities[alive] = np.maximum(densities[alive], density)
         counts = [max(math.ceil(steps - 1e-6), 1) for steps in np.diff(knots) * densities]
         return cls(np.interp(np.arange(sum(counts) + 1), np.cumsum([0, *counts]), knots), float(events.min()))
 
