@@ -21,7 +21,7 @@ test: $(VENV)/.project $(VENV)/.development $(VENV)/.kernels
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2
 
 bench: $(VENV)/.project $(VENV)/.development $(VENV)/.kernels
 	$(BIN)/python -m benchmarks

@@ -23,10 +23,8 @@ def describe(app: FastAPI) -> dict[str, Any]:
         for name in _BOUNDS.keys() & node.keys():
             node[_BOUNDS[name]] = node.pop(name)
         # A class has a default for its `type`, but a request cannot choose the class without it.
-        for reference in node.get("discriminator", {}).get("mapping", {}).values():
-            member = schemas[reference.rpartition("/")[2]]
-            member["required"] = list(dict.fromkeys(["type", *member.get("required", ())]))
-            member["properties"]["type"].pop("default", None)
+        if "discriminator" in node:
+            node["required"] = ["type"]
     return document
 
 

@@ -1,39 +1,29 @@
 """What the routes do: settle a request's market and model, call the core, and keep what must be kept."""
 
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
 from typing import Any
 
 import pricing
+from app.basis import all_dated, basis_of, given_market
 from app.errors import invalid
-from app.library import Library
+from app.library import ByPair, Library, listed
 from app.schemas.parameter_sets import CalibrateRequest, StoreRequest
-from app.schemas.prices import BatchRequest, BatchResponse, FailedRow, GridRequest, PriceRequest, Setting
+from app.schemas.prices import (
+    BatchRequest,
+    BatchResponse,
+    DependenceRequest,
+    FailedRow,
+    GridRequest,
+    PriceRequest,
+)
 from app.store import StoredSet
 from app.wire import plain
-from pricing import Conventions, Grid, Market, PricingError, Valuation
+from pricing import Conventions, Grid, PricingError, Valuation
 from pricing.engines.grid_cache import GridCache
-from pricing.errors import inside
 from pricing.instruments.base import Instrument
-from pricing.market.resolved import ResolvedMarket
-from pricing.models.base import Model
-
-
-def today() -> date:
-    return datetime.now(UTC).date()
-
-
-def _dated(market: Market) -> Market:
-    return market if market.valuation_date else market.model_copy(update={"valuation_date": today()})
-
-
-@dataclass(frozen=True)
-class _Basis:
-    market: Market
-    model: Model
-    options: dict[str, Any]  # keywords for the core's pricing function
-    set_id: str | None
-    warnings: list[str]
+from pricing.models import JOINT_MODELS
+from pricing.valuation.dependence import Dependence
+from pricing.valuation.joint_context import context_of
 
 
 @dataclass(frozen=True)
@@ -42,13 +32,13 @@ class Desk:
     cache: GridCache
 
     def price(self, request: PriceRequest) -> Valuation:
-        basis = self._basis(request)
+        basis = basis_of(request, self.library, self.cache)
         result = pricing.price(basis.market, basis.model, request.instrument, **basis.options)
         result.parameter_set, result.warnings = basis.set_id, [*basis.warnings, *result.warnings]
         return result
 
     def price_batch(self, request: BatchRequest) -> BatchResponse:
-        basis, rows = self._basis(request), [_read_row(row) for row in request.instruments]
+        basis, rows = basis_of(request, self.library, self.cache), [_read_row(row) for row in request.instruments]
         instruments = [row for row in rows if isinstance(row, Instrument)]
         batch = pricing.price_batch(basis.market, basis.model, instruments, **basis.options)
         priced = iter(batch.results)
@@ -66,60 +56,52 @@ class Desk:
         return BatchResponse(results, batch.total, failed, basis.set_id, [*basis.warnings, *left_out, *batch.warnings])
 
     def grid(self, request: GridRequest) -> Grid:
-        basis = self._basis(request)
-        grid = pricing.price_grid(basis.market, basis.model, request.expiry, request.strikes, **basis.options)
+        basis = basis_of(request, self.library, self.cache)
+        grid = pricing.price_grid(
+            basis.market, basis.model, request.expiry, request.strikes, pair=request.pair, **basis.options
+        )
         grid.parameter_set, grid.warnings = basis.set_id, [*basis.warnings, *grid.warnings]
         return grid
 
+    def dependence(self, request: DependenceRequest) -> Dependence:
+        basis = basis_of(request, self.library, self.cache)
+        found = pricing.dependence(listed(basis.market), basis.model, request.expiry, request.legs)
+        found.parameter_set, found.warnings = basis.set_id, [*basis.warnings, *found.warnings]
+        return found
+
     def calibrate(self, request: CalibrateRequest) -> StoredSet:
-        market, inputs, start = _dated(request.market), plain(request), None
+        inputs, start = plain(request), None
         if request.settings and request.settings.start_from is not None:
             opened = self.library.open(request.settings.start_from, "settings.start_from")
             # A name moves on to later versions, this fit among them; the id says what was used.
             start, inputs["settings"]["start_from"] = opened.model, opened.id
-        fitted = pricing.calibrate(
-            request.model,
-            market,
-            quotes=request.quotes,
-            options=request.options,
-            conventions=request.conventions,
-            settings=request.settings,
-            start_from=start,
-        )
+        common: dict[str, Any] = {"conventions": request.conventions, "settings": request.settings, "start_from": start}
+        is_joint = request.model in JOINT_MODELS
+        for name in ("market", "quotes", "options") if is_joint else ("legs", "crosses"):
+            if getattr(request, name) is not None:
+                takes = "legs, each with its own market and quotes" if is_joint else "one market"
+                raise PricingError(name, f"the model {request.model} takes {takes}")
+        if is_joint:
+            markets = all_dated([leg.market for leg in request.legs or ()])
+            legs = [leg.model_copy(update={"market": m}) for leg, m in zip(request.legs or (), markets, strict=True)]
+            joint = pricing.calibrate_joint(request.model, legs, request.crosses or (), **common)
+            return self.library.add(
+                request.name, markets, joint.conventions, joint.model, joint.warnings, joint.fit, inputs
+            )
+        if request.market is None:
+            raise PricingError("market", "this field is required")
+        (market,) = all_dated([request.market])
+        fitted = pricing.calibrate(request.model, market, quotes=request.quotes, options=request.options, **common)
         return self.library.add(
-            request.name, market, fitted.conventions, fitted.model, fitted.warnings, fitted.fit, inputs
+            request.name, market, {None: fitted.conventions}, fitted.model, fitted.warnings, fitted.fit, inputs
         )
 
     def store(self, request: StoreRequest) -> StoredSet:
-        market = _dated(request.market)
-        with inside("market"):
-            resolved = ResolvedMarket(market)
-        conventions = (request.conventions or Conventions()).filled(resolved.pair)
-        return self.library.add(
-            request.name, market, conventions, request.model, resolved.warnings, None, plain(request)
-        )
-
-    def _basis(self, request: Setting) -> _Basis:
-        options: dict[str, Any] = {"conventions": request.conventions, "engine": request.engine, "cache": self.cache}
-        if wants_greeks := isinstance(request, PriceRequest | BatchRequest) and request.greeks:
-            options["greeks"] = True
-        if request.parameter_set is None:
-            if request.market is None or request.model is None:
-                missing = "market" if request.market is None else "model"
-                raise PricingError(missing, "give a market and a model, or a parameter_set")
-            return _Basis(_dated(request.market), request.model, options, None, [])
-        if request.model is not None:
-            raise PricingError("model", "a parameter_set stands for the model: give one or the other")
-        stored, changes = self.library.open(request.parameter_set, "parameter_set"), request.market or Market()
-        options["conventions"] = stored.conventions.updated(request.conventions or Conventions())
-        if wants_greeks:
-            options["quote_risk"] = self.library.quote_risk(stored)
-        warnings = []
-        if changes.valuation_date is None and (day := stored.market.valuation_date) and day < today():
-            warnings.append(f"The set's valuation_date, {day}, is before today; send market.valuation_date to move it.")
-        if changes.pair not in (None, stored.market.pair):
-            warnings.append(f"The set's model and conventions were stored for another pair than {changes.pair}.")
-        return _Basis(stored.market.updated(changes), stored.model, options, stored.id, warnings)
+        market = given_market(request.market, request.markets)
+        resolved = context_of(market, request.model, None).market
+        conventions = request.conventions or Conventions()
+        by_pair: ByPair = {None: conventions if isinstance(market, list) else conventions.filled(resolved.pair)}
+        return self.library.add(request.name, market, by_pair, request.model, resolved.warnings, None, plain(request))
 
 
 def _read_row(row: Any) -> Instrument | PricingError:

@@ -11,18 +11,23 @@ from cachetools import LRUCache
 from app.store import NewSet, ParameterStore, StoredSet, UnknownSetError
 from app.wire import to_json
 from pricing import Conventions, FitSettings, Market, Quote, model_from, quote_risk
-from pricing.calibration.report import Fit
 from pricing.models.base import Model
 from pricing.risk.quotes import QuoteRisk
 
 SOFTWARE_VERSION = version("fxpricer")
 
+ByPair = dict[str | None, Conventions]  # None stands for every pair that is not named
+
+
+def listed(market: Market | list[Market]) -> list[Market]:
+    return market if isinstance(market, list) else [market]
+
 
 @dataclass(frozen=True)
 class OpenSet:
     id: str
-    market: Market
-    conventions: Conventions
+    market: Market | list[Market]
+    conventions: ByPair
     model: Model
     inputs: dict[str, Any]
 
@@ -45,7 +50,11 @@ class Library:
         if opened is None:
             stored = self.store.get(set_id)
             document = stored.document
-            market, conventions = Market(**document["market"]), Conventions(**document["conventions"])
+            market = (
+                Market(**document["market"]) if "market" in document else [Market(**m) for m in document["markets"]]
+            )
+            by_pair = {None: document["conventions"], **document.get("pair_conventions", {})}
+            conventions = {pair: Conventions(**fields) for pair, fields in by_pair.items()}
             opened = OpenSet(set_id, market, conventions, model_from(document["model"]), stored.inputs)
             with self._lock:
                 self._opened[set_id] = opened
@@ -53,7 +62,7 @@ class Library:
 
     def quote_risk(self, opened: OpenSet) -> QuoteRisk | None:
         """For a set that was fitted to quotes. Worked out from its inputs when first asked for."""
-        if not opened.inputs.get("quotes"):
+        if not opened.inputs.get("quotes") or isinstance(opened.market, list):
             return None
         with self._lock:
             found = self._quote_risks.get(opened.id)
@@ -64,7 +73,7 @@ class Library:
                 opened.model,
                 opened.market,
                 [Quote(**quote) for quote in opened.inputs["quotes"]],
-                conventions=opened.conventions,
+                conventions=opened.conventions[None],
                 settings=FitSettings(**settings),
                 start_from=self.open(start, "parameter_set").model if start else None,
             )
@@ -75,27 +84,28 @@ class Library:
     def add(
         self,
         name: str | None,
-        market: Market,
-        conventions: Conventions,
+        market: Market | list[Market],
+        conventions: ByPair,
         model: Model,
         warnings: list[str],
-        fit: Fit | None,
+        fit: object,
         inputs: dict[str, Any],
     ) -> StoredSet:
-        assert market.valuation_date is not None
-        document = {
-            "market": market,
-            "conventions": conventions.model_dump(),
-            "model": model.model_dump(exclude=None if getattr(model, "breaks", ()) else {"breaks"}),
-            "warnings": warnings,
-            "fit": fit,
-        }
+        day, by_pair = listed(market)[0].valuation_date, {pair: each.model_dump() for pair, each in conventions.items()}
+        assert day is not None
+        document: dict[str, Any] = {"markets" if isinstance(market, list) else "market": market}
+        document["conventions"] = by_pair.pop(None)
+        if isinstance(market, list):
+            document["pair_conventions"] = by_pair
+        document |= {"model": model.fields(), "warnings": warnings, "fit": fit}
         return self.store.add(
             NewSet(
                 name=name,
-                pairs=(market.pair,) if market.pair else (),
+                pairs=tuple(
+                    dict.fromkeys(pair for pair in (*(each.pair for each in listed(market)), *by_pair) if pair)
+                ),
                 model_type=model.type,
-                valuation_date=market.valuation_date,
+                valuation_date=day,
                 document=orjson.loads(to_json(document)),
                 inputs=inputs,
                 software_version=SOFTWARE_VERSION,

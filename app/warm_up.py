@@ -3,7 +3,7 @@
 from functools import cache
 
 import pricing
-from app.desk import today
+from app.basis import today
 from app.schemas import examples
 from pricing.models import MODELS
 
@@ -21,3 +21,6 @@ def warm_up() -> None:
         pricing.price_batch(market, model, exotics, engine=_BRIEF_SIMULATION)
         pricing.price_grid(market, model, "1Y")
     pricing.calibrate("svj", market, quotes=[pricing.Quote(**fields) for fields in examples.CALIBRATE["quotes"]])
+    markets = [pricing.Market(**fields, valuation_date=today()) for fields in examples.DEPENDENCE["markets"]]
+    on_legs = [pricing.instrument_from(fields) for fields in examples.ON_LEGS]
+    pricing.price_batch(markets, pricing.model_from(examples.DEPENDENCE["model"]), on_legs)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import QuantLib as ql
 
-import pricing
 from benchmarks import peer
 from benchmarks.timing import race
 from pricing.engines.quadrature import integrate
 from pricing.models.law import Horizon
+from pricing.models.svj import Svj
 from pricing.numerics.arrays import Floats
 
 SPOT, DOMESTIC, FOREIGN = 1.257, 0.012, 0.005
@@ -28,7 +28,7 @@ def spot_of(repeat: int) -> float:
 
 
 def in_the_core(repeat: int) -> Floats:
-    model, calls = pricing.model_from(MODEL), []
+    model, calls = Svj.model_validate(MODEL), []
     for days, strikes in STRIKES.items():
         time = days / 365
         forward = spot_of(repeat) * math.exp((DOMESTIC - FOREIGN) * time)

@@ -1,7 +1,9 @@
 """The pricing core, usable as a library. The names below are its public interface; all else may change."""
 
 from pricing.calibration.calibrate import Calibration, calibrate
+from pricing.calibration.joint import calibrate_joint
 from pricing.calibration.settings import FitSettings
+from pricing.calibration.snapshot import Snapshot
 from pricing.engines.choice import Engine
 from pricing.errors import PricingError
 from pricing.market.conventions import Conventions
@@ -9,6 +11,7 @@ from pricing.market.inputs import Market
 from pricing.market.quotes import OptionQuote, Quote
 from pricing.reading import instrument_from, model_from
 from pricing.risk.quotes import quote_risk
+from pricing.valuation.dependence import dependence
 from pricing.valuation.grid import price_grid
 from pricing.valuation.price import price, price_batch
 from pricing.valuation.results import BatchValuation, Grid, Valuation
@@ -24,8 +27,11 @@ __all__ = [
     "OptionQuote",
     "PricingError",
     "Quote",
+    "Snapshot",
     "Valuation",
     "calibrate",
+    "calibrate_joint",
+    "dependence",
     "instrument_from",
     "model_from",
     "price",

@@ -3,10 +3,11 @@
 from fastapi import Response
 
 from app.routers.shared import TheDesk, new_router
-from app.schemas.prices import BatchRequest, BatchResponse, GridRequest, PriceRequest
+from app.schemas.prices import BatchRequest, BatchResponse, DependenceRequest, GridRequest, PriceRequest
 from app.schemas.problem import refusals
 from app.wire import JsonResponse
 from pricing import Grid, Valuation
+from pricing.valuation.dependence import Dependence
 
 router = new_router("Prices")
 _REFUSALS = refusals(400, 404, 413, 422, 503)
@@ -28,3 +29,9 @@ def price_batch(request: BatchRequest, desk: TheDesk) -> Response:
 def price_grid(request: GridRequest, desk: TheDesk) -> Response:
     """Calls, puts, the smile and the density at one expiry, from a cached FFT grid."""
     return JsonResponse(desk.grid(request))
+
+
+@router.post("/dependence", response_model=Dependence, responses=_REFUSALS)
+def dependence(request: DependenceRequest, desk: TheDesk) -> Response:
+    """The linear correlation of two legs, and their local correlation over a grid of log returns."""
+    return JsonResponse(desk.dependence(request))

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from pricing.models import MODELS
+from pricing.models import JOINT_MODELS, MODELS
 from pricing.models.base import Model
+from pricing.models.joint.base import JointModel
 
 
 @dataclass
@@ -27,7 +28,8 @@ class ModelEntry:
     type: str
     description: str
     parameters: list[ParameterEntry]
-    example: dict[str, float | str]
+    example: dict[str, Any]
+    leg_model: str | None  # for a model of several currencies, the type of each of its legs
 
 
 @dataclass
@@ -49,8 +51,8 @@ def _parameters(kind: type[Model]) -> list[ParameterEntry]:
                     maximum=number.get("exclusiveMaximum", number.get("maximum")),
                     maximum_excluded="exclusiveMaximum" in number,
                     default=field.get("default"),
-                    piecewise=name in kind.piecewise_names,
-                    piecewise_by_default=name in kind.default_piecewise,
+                    piecewise=name in getattr(kind, "piecewise_names", ()),
+                    piecewise_by_default=name in getattr(kind, "default_piecewise", ()),
                 )
             )
     return entries
@@ -65,7 +67,8 @@ def catalogue() -> Catalogue:
                 inspect.getdoc(kind) or "",
                 _parameters(kind),
                 {"type": name, **kind.example_fields()},
+                kind.leg_kind.model_fields["type"].default if issubclass(kind, JointModel) else None,
             )
-            for name, kind in MODELS.items()
+            for name, kind in (MODELS | JOINT_MODELS).items()
         ]
     )

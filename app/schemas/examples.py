@@ -45,3 +45,17 @@ CALIBRATE: dict[str, Any] = {
     ],
 }
 STORE: dict[str, Any] = {"name": "example", "market": _MARKET, "model": _VG}
+DEPENDENCE: dict[str, Any] = {
+    "markets": [_MARKET, {"pair": "USDJPY", "spot": 150, "rate_domestic": 0.005, "rate_foreign": 0.04}],
+    "model": {
+        "type": "multi_vg",
+        "legs": [{"sigma": 0.08, "nu": 0.2, "theta": -0.03}, {"sigma": 0.1, "nu": 0.15, "theta": 0.05}],
+        "nu0": 0.25,
+        "rho": 0.5,
+    },
+    "expiry": "1Y",
+}
+ON_LEGS: list[dict[str, Any]] = [
+    {"type": "spread", "option": "call", "strike": 0.02, "weights": [1, 200], "expiry": "1Y"},
+    {"type": "vanilla", "pair": "EURJPY", "option": "put", "strike": "25D", "expiry": "1Y"},
+]

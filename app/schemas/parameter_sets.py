@@ -6,15 +6,19 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from app.schemas import examples
+from app.schemas.prices import SeveralMarkets
 from app.store import is_valid_name
-from pricing import Conventions, FitSettings, Market, OptionQuote, Quote
-from pricing.calibration.report import Fit
+from pricing import Conventions, FitSettings, Market
+from pricing.calibration.report import Fit, JointFit
+from pricing.calibration.snapshot import Options, Quotes, Snapshot
 from pricing.market.expiry import Day
 from pricing.market.inputs import PairName
-from pricing.models import MODELS, AnyModel
+from pricing.models import JOINT_MODELS, MODELS, AnyModel
+from pricing.models.joint.base import MOST_LEGS
 from pricing.schema import AnyCase, Schema
 
-MAX_QUOTES, MAX_OPTIONS = 100, 5_000
+_MODEL_NAMES = [*MODELS, *JOINT_MODELS]
+_MOST_CROSSES = MOST_LEGS * (MOST_LEGS - 1) // 2
 
 
 def _check_name(name: str) -> str:
@@ -24,13 +28,13 @@ def _check_name(name: str) -> str:
 
 
 def _check_model(name: str) -> str:
-    if name not in MODELS:
-        raise ValueError(f"must be one of {', '.join(MODELS)}")
+    if name not in _MODEL_NAMES:
+        raise ValueError(f"must be one of {', '.join(_MODEL_NAMES)}")
     return name
 
 
 Name = Annotated[str, AfterValidator(_check_name), Field(description="The same name again makes the next version")]
-ModelName = Annotated[str, Field(json_schema_extra={"enum": list(MODELS)}), AfterValidator(_check_model), AnyCase]
+ModelName = Annotated[str, Field(json_schema_extra={"enum": list(_MODEL_NAMES)}), AfterValidator(_check_model), AnyCase]
 
 
 class CalibrationSettings(FitSettings):
@@ -42,10 +46,16 @@ class CalibrateRequest(Schema):
 
     model: ModelName
     name: Name | None = None
-    market: Market
+    market: Market | None = None
     conventions: Conventions | None = None
-    quotes: Annotated[list[Quote], Field(max_length=MAX_QUOTES)] | None = None
-    options: Annotated[list[OptionQuote], Field(max_length=MAX_OPTIONS)] | None = None
+    quotes: Quotes | None = None
+    options: Options | None = None
+    legs: Annotated[list[Snapshot], Field(max_length=MOST_LEGS)] | None = Field(
+        None, description="In place of market and its quotes, for a model of several currencies"
+    )
+    crosses: Annotated[list[Snapshot], Field(max_length=_MOST_CROSSES)] | None = Field(
+        None, description="A cross's market may be just its pair"
+    )
     settings: CalibrationSettings | None = None
 
 
@@ -53,7 +63,8 @@ class StoreRequest(Schema):
     model_config = ConfigDict(json_schema_extra={"examples": [examples.STORE]})
 
     name: Name | None = None
-    market: Market
+    market: Market | None = None
+    markets: SeveralMarkets | None = None
     conventions: Conventions | None = None
     model: AnyModel
 
@@ -75,11 +86,13 @@ class ParameterSet(BaseModel):
     version: int
     created_at: datetime
     software_version: str
-    market: Market
+    market: Market | None = None
+    markets: list[Market] | None = None
+    pair_conventions: dict[str, Conventions] | None = Field(None, description="With markets: each fitted pair's own")
     conventions: Conventions = Field(description="A delta of null follows the expiry: spot to 1Y, forward beyond")
     model: AnyModel
     warnings: list[str]
-    fit: Fit | None = Field(description="Null for a set that was stored as given")
+    fit: Fit | JointFit | None = Field(description="Null for a set that was stored as given")
 
 
 class ParameterSetWithInputs(ParameterSet):

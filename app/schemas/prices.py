@@ -10,11 +10,18 @@ from app.schemas.problem import Problem
 from pricing import Conventions, Engine, Market, Valuation
 from pricing.instruments import AnyInstrument
 from pricing.market.expiry import Expiry
+from pricing.market.inputs import PairName
 from pricing.models import AnyModel
-from pricing.schema import Flag, Level, Schema
+from pricing.models.joint.base import MOST_LEGS
+from pricing.schema import Flag, Level, Schema, Whole
 from pricing.valuation.results import Total
 
 MAX_ROWS = 50_000
+
+SeveralMarkets = Annotated[
+    list[Market],
+    Field(max_length=MOST_LEGS, description="In place of market, for a model of several currencies. They share one"),
+]
 
 
 class Setting(Schema):
@@ -24,19 +31,30 @@ class Setting(Schema):
         None, description="An id, a name for its latest version, or name@3. Stands for model, market and conventions"
     )
     market: Market | None = None
+    markets: SeveralMarkets | None = None
     model: AnyModel | None = None
+
+
+class PricingSetting(Setting):
     conventions: Conventions | None = None
     engine: Engine | None = None
 
 
-class PriceRequest(Setting):
+class DependenceRequest(Setting):
+    model_config = ConfigDict(json_schema_extra={"examples": [examples.DEPENDENCE]})
+
+    expiry: Expiry
+    legs: tuple[Whole, Whole] = Field((0, 1), description="Two positions in markets")
+
+
+class PriceRequest(PricingSetting):
     model_config = ConfigDict(json_schema_extra={"examples": [examples.PRICE]})
 
     instrument: AnyInstrument
     greeks: Flag = False
 
 
-class BatchRequest(Setting):
+class BatchRequest(PricingSetting):
     model_config = ConfigDict(json_schema_extra={"examples": [examples.BATCH]})
 
     # Rows are validated one by one later, so that a bad one fails alone.
@@ -44,10 +62,11 @@ class BatchRequest(Setting):
     greeks: Flag = False
 
 
-class GridRequest(Setting):
+class GridRequest(PricingSetting):
     model_config = ConfigDict(json_schema_extra={"examples": [examples.GRID]})
 
     expiry: Expiry
+    pair: PairName | None = Field(None, description="With markets: a leg or a cross of two")
     strikes: Annotated[list[Level], Field(min_length=1, max_length=MAX_ROWS)] | None = Field(
         None, description="By default 81, over four deviations each side of the forward"
     )

@@ -35,6 +35,7 @@ def option_points(
         with inside(f"options.{at}"):
             if (day := (option.valuation_date, option.spot)) not in markets:
                 markets[day] = _market_of(option, market.source)
+                markets[day].origin = market
             if (key := (*day, option.expiry)) not in known_terms:
                 known_terms[key] = markets[day].terms(option.expiry)
         try:

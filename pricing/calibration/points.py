@@ -2,19 +2,19 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from pricing.engines.choice import best_wings
+from pricing.engines.choice import any_wings
 from pricing.engines.quadrature import MOST_NODES
-from pricing.engines.wings import ResponsiveWings
+from pricing.engines.wings import ResponsiveWings, Wings
 from pricing.market.conventions import DeltaKind
 from pricing.market.resolved import Terms
 from pricing.models.base import Model
-from pricing.models.law import Horizon, Law
+from pricing.models.law import Horizon, Law, Marginal
 from pricing.models.search import SmileShape
 from pricing.numerics import black
 from pricing.numerics.arrays import Floats, Indices
@@ -22,6 +22,13 @@ from pricing.numerics.arrays import Floats, Indices
 # A model value under this, per unit of forward, is rounding. It is read as this, so that it still has a vol.
 LEAST_VALUE = 1e-14
 _MILD_KURTOSIS = 0.5  # assumed where an expiry has too few strikes to show its own
+
+
+Laws = Callable[[Terms], Marginal]  # a model, at each expiry
+
+
+def laws_of(model: Model) -> Laws:
+    return lambda terms: model.law(Horizon(terms.time, terms.carry))
 
 
 class Point(NamedTuple):
@@ -102,14 +109,14 @@ class ModelSmile:
     values: Floats  # of the wings
     errors: Floats
     vols: Floats
-    parts: list[tuple[Indices, Law, ResponsiveWings]]
+    parts: list[tuple[Indices, Marginal, Wings]]
 
     @classmethod
-    def of(cls, model: Model, points: Points, most_nodes: int = MOST_NODES) -> "ModelSmile":
+    def of(cls, laws: Laws, points: Points, most_nodes: int = MOST_NODES) -> "ModelSmile":
         values, errors, parts = np.empty_like(points.vols), np.empty_like(points.vols), []
         for terms, at in points.groups.items():
-            law = model.law(Horizon(terms.time, terms.carry))
-            wings = best_wings(law, points.log_strikes[at], most_nodes=most_nodes)
+            law = laws(terms)
+            wings = any_wings(law, points.log_strikes[at], most_nodes=most_nodes)
             values[at], errors[at] = wings.values[0], wings.errors[0]
             parts.append((at, law, wings))
         deviations = black.implied_deviations(points.log_strikes, np.maximum(values, LEAST_VALUE), 0.0 * errors)
@@ -119,9 +126,15 @@ class ModelSmile:
     def prices(self) -> Floats:
         return self.points.prices_of(self.values)
 
+    @property
+    def has_gradient(self) -> bool:
+        return all(isinstance(law, Law) for _, law, _ in self.parts)
+
     def price_gradient(self, size: int) -> Floats:
         """One row a point, one column for each of the model's `values()`."""
         gradient = np.empty((len(self.values), size))
         for at, law, wings in self.parts:
+            assert isinstance(law, Law)
+            assert isinstance(wings, ResponsiveWings)
             gradient[at] = wings.response(law.by_parameters).T
         return gradient * (self.points.money * (self.values > LEAST_VALUE))[:, None]

@@ -1,10 +1,11 @@
 """A fit as a bounded least-squares problem, with its analytic Jacobian."""
 
+from typing import Protocol
+
 import numpy as np
 
-from pricing.calibration.points import LEAST_VALUE, ModelSmile, Points
+from pricing.calibration.points import LEAST_VALUE, Laws, ModelSmile, Points
 from pricing.calibration.settings import FitSettings
-from pricing.calibration.space import Space
 from pricing.errors import PricingError
 from pricing.models.base import Model
 from pricing.numerics.arrays import Floats
@@ -13,13 +14,32 @@ from pricing.numerics.least_squares import Minimum, minimise
 # The absolute loss is rounded off within this of zero, in vol, and sharpened in turn: its kink stalls a search.
 _KINKS = (1e-3, 1e-4, 1e-5)
 _MOST_NODES = 6_000  # A search that strays to a nearly discrete law must not pay in full to leave it.
+_STEP = 1e-6
 _NOISE = 1e-12  # the rounding in a model's vol
+
+
+class SearchSpace(Protocol):
+    lower: Floats
+    upper: Floats
+
+    def position(self, model: Model) -> Floats: ...
+
+    def model(self, position: Floats) -> Model: ...
+
+    def laws(self, model: Model) -> Laws: ...
+
+    def tangents(self, position: Floats) -> Floats | None:
+        """The derivatives of the laws' parameters by the position. With none, the Jacobian is taken by differences."""
+
+    def penalties(self, previous: Model | None) -> tuple[Floats, Floats]: ...
+
+    def on_bounds(self, position: Floats) -> list[str]: ...
 
 
 class Problem:
     """Errors of every objective are scaled to the size of vol errors, so that penalties weigh the same under each."""
 
-    def __init__(self, space: Space, points: Points, settings: FitSettings, previous: Model | None) -> None:
+    def __init__(self, space: SearchSpace, points: Points, settings: FitSettings, previous: Model | None) -> None:
         self.space, self.points, self._settings = space, points, settings
         self._penalties, self._centres = space.penalties(previous)
         vegas = points.price_vegas(points.vols)
@@ -32,7 +52,7 @@ class Problem:
         """None where the position defines no model."""
         if self._latest[0] != (key := position.tobytes()):
             try:
-                smile = ModelSmile.of(self.space.model(position), self.points, _MOST_NODES)
+                smile = ModelSmile.of(self.space.laws(self.space.model(position)), self.points, _MOST_NODES)
                 self._latest = key, smile if np.isfinite(smile.vols).all() else None
             except PricingError:
                 self._latest = key, None
@@ -63,8 +83,19 @@ class Problem:
         if self._kink:
             errors = self.errors(smile)
             factors = factors * _KINKS[0] / (self._softening(errors) * np.hypot(errors, self._kink))
-        tangents = self.space.tangents(position)
-        return np.vstack((smile.price_gradient(len(tangents)) * factors[:, None] @ tangents, self._penalties))
+        if (tangents := self.space.tangents(position)) is None or not smile.has_gradient:
+            slopes = np.column_stack([self._difference(position, at, smile) for at in range(len(position))])
+        else:
+            slopes = smile.price_gradient(len(tangents)) @ tangents
+        return np.vstack((slopes * factors[:, None], self._penalties))
+
+    def _difference(self, position: Floats, at: int, smile: ModelSmile) -> Floats:
+        """Of the prices, to whichever side there is a model."""
+        for step in (_STEP, -_STEP):
+            moved = position + step * (np.arange(len(position)) == at)
+            if self.space.lower[at] <= moved[at] <= self.space.upper[at] and (beside := self.smile(moved)):
+                return (beside.prices - smile.prices) / step
+        return np.zeros_like(smile.prices)
 
     def solve(self, start: Floats, is_near: bool = False) -> Minimum:
         if self._kink is None:

@@ -20,14 +20,16 @@ def _each_name_once(given: Any) -> Any:
     return given
 
 
-_Values = Annotated[Annotated[Number, One] | Annotated[tuple[Number, ...], Many], ByShape]
+_Row = Annotated[Annotated[Number, One] | Annotated[tuple[Number, ...], Many], ByShape]
+_Values = Annotated[Annotated[Number, One] | Annotated[tuple[_Row, ...], Many], ByShape]
 
 
 class FitSettings(Schema):
     objective: Annotated[Literal["vol", "price", "log_price"], AnyCase] = Field("vol", description="What errors are in")
     loss: Annotated[Literal["squared", "absolute"], AnyCase] = "squared"
     fixed: Annotated[dict[_Name, _Values], BeforeValidator(_each_name_once)] = Field(
-        default_factory=dict, description="Parameters held at a value, or at one value for each quoted expiry"
+        default_factory=dict,
+        description="Parameters held at a value, at one value for each quoted expiry, or for rho at a matrix",
     )
     bounds: Annotated[dict[_Name, tuple[Number, Number]], BeforeValidator(_each_name_once)] = Field(
         default_factory=dict, description="Lower and upper bounds, in place of the defaults"

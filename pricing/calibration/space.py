@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from pricing.calibration.points import Laws, laws_of
 from pricing.calibration.settings import FitSettings
 from pricing.errors import PricingError
-from pricing.models.base import Model
+from pricing.models.base import Model, OneRateModel
 from pricing.models.heston import MAX_BREAKS
 from pricing.models.law import Horizon
 from pricing.models.search import Guess, Search, SmileShape
@@ -14,13 +15,13 @@ from pricing.numerics.arrays import Floats
 
 _MOST_FREE_VALUES = 250
 _ON_BOUND = 1e-3  # in search coordinates
-_STABILITY_UNIT = 1e-3
+STABILITY_UNIT = 1e-3
 
 
 class Space:
     """A position is a vector of asinh(value / scale), with one entry for each free value of the model."""
 
-    def __init__(self, kind: type[Model], shape: SmileShape, last: Horizon, settings: FitSettings) -> None:
+    def __init__(self, kind: type[OneRateModel], shape: SmileShape, last: Horizon, settings: FitSettings) -> None:
         self.kind, self._times, self._last, self._settings = kind, shape.times, last, settings
         searches = _searches(kind, shape, settings)
         self._fixed = _fixed_values(kind, settings, searches, len(shape.times))
@@ -50,7 +51,13 @@ class Space:
         model.check()
         return model.completed(self._last) if self._derived else model
 
-    def tangents(self, position: Floats) -> Floats:
+    def laws(self, model: Model) -> Laws:
+        return laws_of(model)
+
+    def tangents(self, position: Floats) -> Floats | None:
+        return self.value_slopes(position)
+
+    def value_slopes(self, position: Floats) -> Floats:
         """The derivatives of the model's values, in rows, by the position."""
         if not self._derived:
             tangents = np.zeros((len(self._values), len(position)))
@@ -77,7 +84,7 @@ class Space:
             rows.append(np.diff(identity[own], axis=0) * (strength * self._stiffness[own][0] * nearness)[:, None])
             centres.append(np.zeros(len(nearness)))
         if previous is not None:
-            pull = _STABILITY_UNIT * self._settings.stability**0.5
+            pull = STABILITY_UNIT * self._settings.stability**0.5
             rows.append(identity * pull)
             centres.append(pull * self.position(self.adapted(previous)))
         matrix, centre = np.vstack(rows), np.concatenate(centres)
@@ -104,7 +111,7 @@ class Space:
                     found.append(f"The parameter {name} is on its {side} bound, {bounds[own][0]:.6g}{where}.")
         return found
 
-    def _model_of(self, guess: Guess) -> Model:
+    def _model_of(self, guess: Guess) -> OneRateModel:
         fields: dict[str, Any] = {}
         for name, value in {**guess, **self._fixed}.items():
             by_period = np.broadcast_to(value, self._times.shape)
@@ -122,7 +129,7 @@ def _require_known(field: str, name: str, known: tuple[str, ...], what: str) -> 
         )
 
 
-def _searches(kind: type[Model], shape: SmileShape, settings: FitSettings) -> dict[str, Search]:
+def _searches(kind: type[OneRateModel], shape: SmileShape, settings: FitSettings) -> dict[str, Search]:
     searches = kind.search(shape)
     for name, (lower, upper) in settings.bounds.items():
         field = f"settings.bounds.{name}"
@@ -141,7 +148,7 @@ def _searches(kind: type[Model], shape: SmileShape, settings: FitSettings) -> di
     return searches
 
 
-def _fixed_values(kind: type[Model], settings: FitSettings, searches: dict[str, Search], periods: int) -> Guess:
+def _fixed_values(kind: type[OneRateModel], settings: FitSettings, searches: dict[str, Search], periods: int) -> Guess:
     fixed: Guess = {}
     for name, (lower, upper, scale, *_) in searches.items():
         if np.arcsinh(upper / scale) - np.arcsinh(lower / scale) < 1e-9:
@@ -151,7 +158,7 @@ def _fixed_values(kind: type[Model], settings: FitSettings, searches: dict[str, 
         _require_known(field, name, kind.parameter_names, "a parameter of this model")
         if isinstance(value, tuple):
             _require_known(field, name, kind.piecewise_names, "a parameter that can be a list")
-            if len(value) != periods:
+            if len(value) != periods or any(isinstance(each, tuple) for each in value):
                 raise PricingError(field, f"give one number, or one for each of the {periods} expiries")
         lower, upper = kind.declared(name).lower, kind.declared(name).upper
         if name in settings.bounds:
@@ -162,7 +169,7 @@ def _fixed_values(kind: type[Model], settings: FitSettings, searches: dict[str, 
     return fixed
 
 
-def _varying_names(kind: type[Model], settings: FitSettings, fixed: Guess, periods: int) -> set[str]:
+def _varying_names(kind: type[OneRateModel], settings: FitSettings, fixed: Guess, periods: int) -> set[str]:
     for at, name in enumerate(settings.piecewise or ()):
         _require_known(f"settings.piecewise.{at}", name, kind.piecewise_names, "a parameter that can be piecewise")
     wanted = kind.default_piecewise if settings.piecewise is None else settings.piecewise

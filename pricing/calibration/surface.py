@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.calibration.points import ModelSmile, Point, Points
+from pricing.calibration.points import Laws, ModelSmile, Point, Points
 from pricing.errors import PricingError, inside
 from pricing.market.conventions import Conventions
 from pricing.market.deltas import DeltaRule
 from pricing.market.quotes import LEAST_VOL, QUOTED_DELTAS, Quote
 from pricing.market.resolved import ResolvedMarket, Terms
-from pricing.models.base import Model
 from pricing.numerics.arrays import Floats
 
 _FARTHEST_LOG_STRIKE = 25.0
@@ -81,7 +80,7 @@ class Surface:
         puts, calls = self._wing_points(self.quoted_butterflies(), with_reversal=False)
         return Points(puts + calls)
 
-    def butterfly_gaps(self, model: Model, butterflies: Floats) -> Floats:
+    def butterfly_gaps(self, laws: Laws, butterflies: Floats) -> Floats:
         """How far each smile butterfly is from the one that reprices the broker's strangle.
 
         The market's smile is taken as the model's, less the model's mean error at the two wings. Where the fit is
@@ -89,8 +88,8 @@ class Surface:
         """
         puts, calls = self._wing_points(butterflies, with_reversal=True)
         wings, strangles = Points(puts + calls), self.strangles()
-        wing_errors = (ModelSmile.of(model, wings).vols - wings.vols).reshape(2, -1).mean(axis=0)
-        price_errors = (ModelSmile.of(model, strangles).prices - strangles.prices).reshape(2, -1).sum(axis=0)
+        wing_errors = (ModelSmile.of(laws, wings).vols - wings.vols).reshape(2, -1).mean(axis=0)
+        price_errors = (ModelSmile.of(laws, strangles).prices - strangles.prices).reshape(2, -1).sum(axis=0)
         return wing_errors - price_errors / strangles.price_vegas(strangles.vols).reshape(2, -1).sum(axis=0)
 
     def _wing_points(self, butterflies: Floats, with_reversal: bool) -> tuple[list[Point], list[Point]]:

@@ -8,12 +8,15 @@ from pydantic import Field, model_validator
 from pricing.engines.analytic import black_wings
 from pricing.engines.images import has_constant_rates
 from pricing.engines.quadrature import MOST_NODES, integrate
-from pricing.engines.wings import ResponsiveWings
+from pricing.engines.wings import ResponsiveWings, Wings
 from pricing.errors import PricingError, RequestError
 from pricing.instruments.asian import GeometricAverage
 from pricing.instruments.claims import Claim, European
+from pricing.instruments.several import OnLegs
 from pricing.instruments.watched import Watched
-from pricing.models.law import Law, Transform
+from pricing.models.base import Model
+from pricing.models.joint.clocked import MultiGk
+from pricing.models.law import DirectLaw, Marginal, Transform
 from pricing.numerics.arrays import Floats
 from pricing.schema import AnyCase, Number, Schema, Whole
 
@@ -29,18 +32,29 @@ class Engine(Schema):
         None, ge=1, le=1e5, description="At least this many; fixings and breaks add their own. By default, by the model"
     )
     seed: Whole | None = Field(None, ge=0, lt=2**63, description="Fixed by default")
+    sampling: Annotated[Literal["bridge", "sequential"], AnyCase] | None = Field(
+        None, description="bridge, the default, draws where a path ends before how it gets there"
+    )
 
     @model_validator(mode="after")
     def _only_simulation_is_tuned(self) -> Self:
-        for name in ("paths", "steps_per_year", "seed"):
+        for name in ("paths", "steps_per_year", "seed", "sampling"):
             if self.type != "monte_carlo" and getattr(self, name) is not None:
                 raise PricingError(name, f"only monte_carlo takes {name}; {self.type} needs no settings")
         return self
 
 
-def able_engines(claim: Claim, law: Law) -> tuple[EngineName, ...]:
+def able_engines(claim: Claim, model: Model, law: Marginal) -> tuple[EngineName, ...]:
     """The best first."""
     is_normal = law.normal_variance is not None
+    if isinstance(claim, OnLegs):
+        return _able_on_legs(claim, model)
+    if not (model.has_paths or isinstance(claim, European)):
+        raise RequestError(
+            "model.type", "this model is a law at expiry, with no paths: it prices only what is settled then"
+        )
+    if isinstance(law, DirectLaw):
+        return ("monte_carlo",) if law.is_simulated else ("quadrature", "monte_carlo")
     if isinstance(claim, European):
         analytic: tuple[EngineName, ...] = ("analytic",) if is_normal or not claim.pieces else ()
         # A grid holds vanillas to a known error, but not their slopes.
@@ -51,6 +65,13 @@ def able_engines(claim: Claim, law: Law) -> tuple[EngineName, ...]:
     if isinstance(claim, Watched) and is_normal and claim.monitoring is None and has_constant_rates(claim):
         return "analytic", "monte_carlo"
     return ("monte_carlo",)
+
+
+def _able_on_legs(claim: OnLegs, model: Model) -> tuple[EngineName, ...]:
+    if len(claim.legs) > 2:
+        return ("monte_carlo",)
+    is_exact = isinstance(model, MultiGk) and claim.is_one_dimensional
+    return ("analytic", "quadrature", "monte_carlo") if is_exact else ("quadrature", "monte_carlo")
 
 
 def choose(wanted: Engine | None, able: Sequence[tuple[EngineName, ...]]) -> list[EngineName]:
@@ -71,3 +92,12 @@ def best_wings(law: Transform, log_strikes: Floats, order: int = 0, most_nodes: 
     if (variance := law.normal_variance) is None:
         return integrate(law, log_strikes, order, most_nodes=most_nodes)
     return black_wings(variance, log_strikes, order)
+
+
+def any_wings(law: Marginal, log_strikes: Floats, order: int = 0, most_nodes: int = MOST_NODES) -> Wings:
+    if isinstance(law, Transform):
+        return best_wings(law, log_strikes, order, most_nodes)
+    if not law.black_variance():
+        return black_wings(0.0, log_strikes, order)
+    assert isinstance(law, DirectLaw)
+    return Wings(log_strikes, *law.wings(log_strikes, order))

@@ -1,26 +1,44 @@
-"""The path-dependent claims that need no simulation."""
+"""The claims that need no simulation, but whose Greeks are differences."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from pricing.engines.choice import any_wings
+from pricing.engines.european import Book
 from pricing.engines.images import barrier_value
+from pricing.engines.joint.two_legs import two_leg_value
 from pricing.engines.oracle import geometric_option
 from pricing.engines.scenario import Scenario
 from pricing.instruments.asian import GeometricAverage
+from pricing.instruments.claims import Claim, European
+from pricing.instruments.several import OnLegs
 from pricing.instruments.watched import Watched
 from pricing.models.base import Model
-from pricing.models.law import Horizon
+from pricing.models.joint.base import JointModel
+from pricing.models.law import Horizon, Law
 
 
-def formula_value(claim: Watched | GeometricAverage, model: Model, scenario: Scenario) -> tuple[float, float]:
-    """The price and a bound on its error."""
+def formula_value(claim: Claim, model: Model, scenario: Scenario, is_probe: bool = False) -> tuple[float, float]:
+    """The price and a bound on its error. A probe is taken for a difference."""
     model, horizon = scenario.model(model), scenario.horizon(claim.terms)
+    if isinstance(claim, OnLegs):
+        assert isinstance(model, JointModel)
+        value, error = two_leg_value(claim, model, horizon.time, scenario.leg_forwards(claim), is_probe)
+        discount = scenario.terms(claim.terms).discount
+        return discount * value, discount * error
+    if isinstance(claim, European):
+        book = Book([moved := replace(claim, terms=scenario.terms(claim.terms))])
+        values, errors = book.values(any_wings(model.law(horizon), book.log_strikes, book.order(False)))
+        return moved.terms.discount * float(values[0]), moved.terms.discount * float(errors[0])
     if isinstance(claim, Watched):
         spot = claim.terms.market.spot * scenario.spot
         return barrier_value(claim, scenario.terms(claim.terms), spot, model.law(horizon).black_variance())
+    assert isinstance(claim, GeometricAverage)
     view = scenario.view(claim, scenario.aged(claim.dates), np.empty(0, dtype=np.intp), 0)
     log_level = claim.known + claim.weight * math.fsum(view.log_forwards)
     law = model.law(Horizon(float(view.times[-1]), horizon.carry))
+    assert isinstance(law, Law)
     value, error = geometric_option(law, view.times, claim.weight, log_level, claim.strike, claim.sign)
     return view.discount * value, view.discount * error

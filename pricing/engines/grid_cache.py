@@ -6,7 +6,7 @@ from typing import Protocol
 from pricing.engines.fft import build_grid
 from pricing.engines.strike_grid import FORMAT_VERSION, StrikeGrid
 from pricing.models.base import Model
-from pricing.models.law import Horizon
+from pricing.models.law import Horizon, Law
 
 
 class GridCache(Protocol):
@@ -19,10 +19,12 @@ def fetch_grid(model: Model, horizon: Horizon, cache: GridCache | None) -> tuple
     """The grid, and whether the cache had it. The key holds no spot, so one grid serves every tick."""
     # A carry implied from forward points changes in its last digits with the spot.
     horizon = Horizon(horizon.time, round(horizon.carry, 11) + 0.0 if model.depends_on_carry else 0.0)
-    key = f"{FORMAT_VERSION}:" + hashlib.sha256(f"{model.model_dump_json()}{horizon}".encode()).hexdigest()
+    key = f"{FORMAT_VERSION}:" + hashlib.sha256(f"{model.fields()}{horizon}".encode()).hexdigest()
     if cache is not None and (stored := cache.get(key)) and (grid := StrikeGrid.from_bytes(key, stored)):
         return grid, True
-    grid = build_grid(model.law(horizon))
+    law = model.law(horizon)
+    assert isinstance(law, Law)
+    grid = build_grid(law)
     if cache is not None:
         cache.put(key, grid.to_bytes(key))
     return grid, False

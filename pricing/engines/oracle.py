@@ -12,7 +12,9 @@ from pricing.engines.wings import ROUNDING
 from pricing.instruments.claims import Deviation
 from pricing.models.average import AverageLaw
 from pricing.models.base import Model
-from pricing.models.law import Horizon, Law, Transform
+from pricing.models.joint.base import JointModel
+from pricing.models.joint.clocked import ClockedJoint, Motions, Structure
+from pricing.models.law import Horizon, Law, Marginal, Transform
 from pricing.numerics.arrays import Floats
 
 _LEAST_FORWARD = 1e-30  # as a share of the strike; a vast variance takes an average's forward to nothing
@@ -56,15 +58,30 @@ class TransformOracle:
     def vanillas(self, time: float, forward: float, strikes: Floats, sign: float) -> Floats:
         if not strikes.any():
             return np.full(len(strikes), forward * (sign > 0))
+        if not isinstance(law := self._law(time), Transform):
+            return np.full(len(strikes), np.nan)
         if (key := (time, forward, strikes.tobytes(), sign)) not in self._known:
-            values, errors = options_on(self._law(time), forward, strikes, sign, _CONTROL_NODES)
+            values, errors = options_on(law, forward, strikes, sign, _CONTROL_NODES)
             self._known[key] = np.where(errors < _CONTROL_TOLERANCE * forward, values, np.nan)
         return self._known[key]
 
     def geometric(self, times: Floats, weight: float, log_level: float, strike: float, sign: float) -> float:
-        law = self._law(float(times[-1]))
+        if not isinstance(law := self._law(float(times[-1])), Law):
+            return math.nan
         value, error = geometric_option(law, times, weight, log_level, strike, sign, _CONTROL_NODES)
         return value if error < _CONTROL_TOLERANCE * math.exp(log_level) else math.nan
 
-    def _law(self, time: float) -> Law:
+    def on_legs(self, time: float, powers: Floats, level: float, strike: float, sign: float) -> float:
+        assert isinstance(self.model, JointModel)
+        structure = Structure(self.model)
+        if np.count_nonzero(powers) > 1 and not isinstance(self.model, ClockedJoint):
+            return math.nan
+        motions = Motions(structure.along(powers, 0 * powers))
+        if motions.strip()[1] <= 1:
+            return math.nan
+        forward = level * math.exp(time * (motions.growth - powers @ structure.growths))
+        values, errors = options_on(motions.law(time), forward, np.array([strike]), sign, _CONTROL_NODES)
+        return float(values[0]) if errors[0] < _CONTROL_TOLERANCE * forward else math.nan
+
+    def _law(self, time: float) -> Marginal:
         return self.model.law(Horizon(time, self.carry))

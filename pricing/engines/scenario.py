@@ -8,10 +8,11 @@ import numpy as np
 
 from pricing.instruments.claims import Claim
 from pricing.instruments.observation import Fixings, View
+from pricing.instruments.several import OnLegs
 from pricing.market.resolved import Terms
 from pricing.models.base import Model
 from pricing.models.law import Horizon
-from pricing.numerics.arrays import Indices
+from pricing.numerics.arrays import Floats, Indices
 
 
 class Scenario(NamedTuple):
@@ -20,6 +21,7 @@ class Scenario(NamedTuple):
     foreign: float = 0.0
     elapsed: float = 0.0  # years by which every coming date draws nearer
     change: tuple[int, float] | None = None  # a position in the model's values, and what is added there
+    leg: int | None = None  # the one whose Sᵢ `spot` moves, for a claim on several
     softness: float = 0.0
     coarse: bool = False  # a continuous watch sees only every second grid point
 
@@ -37,7 +39,7 @@ class Scenario(NamedTuple):
         delivery, gap = terms.timing.delivery_time, self.domestic - self.foreign
         return replace(
             terms,
-            forward=terms.forward * self.spot * math.exp(gap * delivery),
+            forward=terms.forward * (self.spot if self.leg is None else 1.0) * math.exp(gap * delivery),
             discount=terms.discount * math.exp(-self.domestic * delivery),
             foreign_discount=terms.foreign_discount * math.exp(-self.foreign * delivery),
             carry=terms.carry + (gap * delivery / terms.time if terms.time else gap),
@@ -54,7 +56,14 @@ class Scenario(NamedTuple):
         foreign = market.foreign.growths_at(deliveries) + self.foreign * deliveries
         log_forwards, discounts = math.log(market.spot * self.spot) + domestic - foreign, np.exp(-domestic)
         at_expiry = (last_row, terms.time, terms.forward, terms.discount)
-        return View(rows, fixings.times, log_forwards, discounts, *at_expiry, self.softness)
+        legs = self.leg_forwards(claim) if isinstance(claim, OnLegs) else np.empty(0)
+        return View(rows, fixings.times, log_forwards, discounts, *at_expiry, self.softness, None, legs)
+
+    def leg_forwards(self, claim: OnLegs) -> Floats:
+        forwards = claim.leg_forwards(self.terms(claim.terms))
+        if self.leg is not None:
+            forwards[self.leg] *= self.spot
+        return forwards
 
     def aged(self, fixings: Fixings) -> Fixings:
         elapsed = self.elapsed * (fixings.times > 0)

@@ -7,11 +7,13 @@ from pydantic import Field, model_validator
 from pricing.errors import PricingError, inside
 from pricing.instruments.asian import Asian
 from pricing.instruments.barrier import Barrier, Touch
-from pricing.instruments.base import Instrument, Resolver
+from pricing.instruments.base import Instrument, OnOneRate, Resolver
 from pricing.instruments.claims import Combination
 from pricing.instruments.digital import Digital, WeddingCake
+from pricing.instruments.several import Basket, Exchange, Quanto, Rainbow, Spread
 from pricing.instruments.tarf import Tarf
 from pricing.instruments.vanilla import Forward, Vanilla
+from pricing.market.inputs import PairName
 from pricing.schema import any_case_type
 
 _MOST_LEGS, _DEEPEST = 200, 4
@@ -22,6 +24,7 @@ class Strategy(Instrument):
 
     type: Literal["strategy"] = "strategy"
     legs: tuple["AnyInstrument", ...] = Field(min_length=1, max_length=_MOST_LEGS)
+    pair: PairName | None = Field(None, description="With `markets`: that of each leg that names none")
 
     @property
     def depth(self) -> int:
@@ -36,12 +39,33 @@ class Strategy(Instrument):
     def resolve(self, resolver: Resolver) -> Combination:
         combination = Combination([])
         for at, leg in enumerate(self.legs):
+            is_unnamed = self.pair and isinstance(leg, OnOneRate | Strategy) and leg.pair is None
+            named = leg.model_copy(update={"pair": self.pair}) if is_unnamed else leg
             with inside(f"legs.{at}"):
-                combination.legs.append((leg.notional, leg.resolve(resolver)))
+                combination.legs.append((leg.notional, named.resolve(named.locate(resolver))))
+        if len(currencies := {str(claim.terms.market.currency) for claim in combination.claims()}) > 1:
+            raise PricingError(
+                "legs", f"the legs are priced in {' and '.join(sorted(currencies))}: send them as a batch"
+            )
         return combination
 
 
-_Union = Vanilla | Forward | Digital | WeddingCake | Barrier | Touch | Asian | Tarf | Strategy
+_Union = (
+    Vanilla
+    | Forward
+    | Digital
+    | WeddingCake
+    | Barrier
+    | Touch
+    | Asian
+    | Tarf
+    | Strategy
+    | Exchange
+    | Spread
+    | Basket
+    | Rainbow
+    | Quanto
+)
 
 AnyInstrument = Annotated[_Union, Field(discriminator="type"), any_case_type(_Union)]
 Strategy.model_rebuild()

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from pricing.errors import PricingError
-from pricing.instruments.base import Expiring, Resolver
+from pricing.instruments.base import OnOneRate, Resolver
 from pricing.instruments.claims import BUMP, Claim, Deviation, European, Resolution
 from pricing.instruments.controls import Control, Geometric, Strip
 from pricing.instruments.fixings import MAX_FIXINGS, FixingDates, resolve_fixings
@@ -22,7 +22,7 @@ from pricing.schema import AnyCase, Level
 _SUSPECT_RATIO = 2.0  # of a past fixing to the spot
 
 
-class Asian(Expiring):
+class Asian(OnOneRate):
     """A call or put on the equal-weight average of past and coming fixings, paid at the expiry's delivery."""
 
     type: Literal["asian"] = "asian"

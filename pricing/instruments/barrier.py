@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from pricing.errors import PricingError
-from pricing.instruments.base import Expiring, Resolver
+from pricing.instruments.base import OnOneRate, Resolver
 from pricing.instruments.claims import Claim, European, PayoutCurrency
 from pricing.instruments.digital import PaidIn
 from pricing.instruments.fixings import Count, Dates, resolve_fixings
@@ -32,7 +32,7 @@ Monitoring = Annotated[
 ]
 
 
-class _Monitored(Expiring):
+class _Monitored(OnOneRate):
     lower: Level | None = None
     upper: Level | None = None
     monitoring: Monitoring = Field(

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from pricing.instruments.claims import Claim, Combination
 from pricing.market.expiry import Day, Expiry
+from pricing.market.inputs import PairName
 from pricing.market.resolved import Terms
 from pricing.schema import Number, Schema
 
@@ -18,6 +19,15 @@ class Resolver(Protocol):
     def terms(self, expiry: float | str, delivery_date: date | None = None) -> Terms: ...
 
     def strike(self, given: float | str, sign: float | None, terms: Terms) -> float: ...
+
+    def for_pair(self, pair: str | None, is_dated: bool) -> "Resolver":
+        """For an instrument on one rate. `is_dated` is false if its expiry is in years, so that no calendar counts."""
+
+    def for_legs(self, is_dated: bool, paid_in: int | None = None) -> "Resolver":
+        """For an instrument on several legs, paid in the shared currency or in one leg's."""
+
+    @property
+    def leg_count(self) -> int: ...
 
 
 class Instrument(Schema):
@@ -30,6 +40,10 @@ class Instrument(Schema):
         "Negative is sold",
     )
 
+    def locate(self, resolver: Resolver) -> Resolver:
+        """The part of the request's markets that it is written on, against which it is then resolved."""
+        return resolver
+
     @abstractmethod
     def resolve(self, resolver: Resolver) -> Claim | Combination: ...
 
@@ -40,3 +54,16 @@ class Expiring(Instrument):
 
     def terms(self, resolver: Resolver) -> Terms:
         return resolver.terms(self.expiry, self.delivery_date)
+
+    @property
+    def is_dated(self) -> bool:
+        return isinstance(self.expiry, str) or self.delivery_date is not None
+
+
+class OnOneRate(Expiring):
+    pair: PairName | None = Field(
+        None, description="With `markets`: a leg or a cross of two, either way up. Priced in its domestic currency"
+    )
+
+    def locate(self, resolver: Resolver) -> Resolver:
+        return resolver.for_pair(self.pair, self.is_dated)

@@ -18,6 +18,9 @@ class Oracle(Protocol):
     def geometric(self, times: Floats, weight: float, log_level: float, strike: float, sign: float) -> float:
         """The option on exp(log_level + weight·Σ X(time))."""
 
+    def on_legs(self, time: float, powers: Floats, level: float, strike: float, sign: float) -> float:
+        """The option on level·exp(Σ power·X), over the legs."""
+
 
 class Control(Protocol):
     def values(self, seen: Observed) -> Floats: ...
@@ -81,3 +84,51 @@ class Geometric:
     def mean(self, view: View, oracle: Oracle) -> float:
         log_level = self.known + self.weight * math.fsum(view.log_forwards)
         return oracle.geometric(view.times, self.weight, log_level, self.strike, self.sign)
+
+
+@dataclass(frozen=True)
+class LegForwards:
+    weights: Floats
+
+    def values(self, seen: Observed) -> Floats:
+        return self.weights @ seen.legs
+
+    def mean(self, view: View, oracle: Oracle) -> float:
+        return float(self.weights @ view.leg_forwards)
+
+
+@dataclass(frozen=True)
+class LegVanillas:
+    """One vanilla on each weighted leg."""
+
+    weights: Floats
+    strike: float
+    sign: float
+
+    def values(self, seen: Observed) -> Floats:
+        held = self.weights > 0
+        return np.maximum(self.sign * (self.weights[held, None] * seen.legs[held] - self.strike), 0.0).sum(axis=0)
+
+    def mean(self, view: View, oracle: Oracle) -> float:
+        levels = zip(np.eye(len(self.weights)), (self.weights * view.leg_forwards).tolist(), strict=True)
+        return sum(
+            oracle.on_legs(view.time, unit, level, self.strike, self.sign) for unit, level in levels if level > 0
+        )
+
+
+@dataclass(frozen=True)
+class LegMean:
+    """An option on Π(S/reference)^power."""
+
+    powers: Floats
+    references: Floats
+    strike: float
+    sign: float
+
+    def values(self, seen: Observed) -> Floats:
+        mean = np.exp(self.powers @ np.log(seen.legs / self.references[:, None]))
+        return np.maximum(self.sign * (mean - self.strike), 0.0)
+
+    def mean(self, view: View, oracle: Oracle) -> float:
+        level = math.exp(self.powers @ np.log(view.leg_forwards / self.references))
+        return oracle.on_legs(view.time, self.powers, level, self.strike, self.sign)

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from pricing.errors import PricingError
-from pricing.instruments.base import Expiring, Resolver
+from pricing.instruments.base import OnOneRate, Resolver
 from pricing.instruments.claims import European, PayoutCurrency, Piece
 from pricing.instruments.strikes import Strike
 from pricing.market.quotes import OptionKind, sign_of
@@ -24,7 +24,7 @@ def step_up(level: float, sign: float, amount: float, currency: PayoutCurrency, 
     return Piece(level, sign, sign * amount, level * amount, closed)
 
 
-class Digital(Expiring):
+class Digital(OnOneRate):
     """Pays 1 if it ends in the money."""
 
     type: Literal["digital"] = "digital"
@@ -38,7 +38,7 @@ class Digital(Expiring):
         return European(terms, strike, (step_up(strike, sign, 1.0, self.payout_currency),), payout=self.payout_currency)
 
 
-class WeddingCake(Expiring):
+class WeddingCake(OnOneRate):
     """Pays `payouts[i]` where `levels[i-1]` ≤ S < `levels[i]` at expiry."""
 
     type: Literal["wedding_cake"] = "wedding_cake"

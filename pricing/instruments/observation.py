@@ -1,6 +1,6 @@
 """What a payoff sees of a simulation: the market along its own dates, and the paths there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -32,6 +32,7 @@ class View:
     discount: float
     softness: float = 0.0  # the width in log spot over which a jump in the payoff is smoothed
     overshoots: Floats | None = None  # how much of its maximum a path of pure jumps hides between fixings
+    leg_forwards: Floats = field(default_factory=lambda: np.empty(0))  # at expiry, for a claim on several legs
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,12 @@ class Observed:
     @cached_property
     def final(self) -> Floats:
         return self.view.forward * np.exp(self.paths.levels[self.view.last_row])
+
+    @cached_property
+    def legs(self) -> Floats:
+        """Each leg's spot at expiry."""
+        assert self.paths.legs is not None
+        return self.view.leg_forwards[:, None] * np.exp(self.paths.legs[:, self.view.last_row])
 
     @cached_property
     def log_spots(self) -> Floats:

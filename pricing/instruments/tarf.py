@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from pricing.instruments.base import Expiring, Resolver
+from pricing.instruments.base import OnOneRate, Resolver
 from pricing.instruments.claims import BUMP, Claim, Deviation, European, Resolution
 from pricing.instruments.controls import Control, Strip
 from pricing.instruments.fixings import FixingDates, resolve_fixings
@@ -20,7 +20,7 @@ from pricing.schema import MAX_LEVEL, AnyCase, Level, Number
 FinalPayment = Literal["capped", "full", "none"]
 
 
-class Tarf(Expiring):
+class Tarf(OnOneRate):
     """At each fixing pays the gain ±(S − K), or `leverage` times a loss, until the gains reach `target`."""
 
     type: Literal["tarf"] = "tarf"

@@ -2,13 +2,13 @@
 
 from typing import Literal
 
-from pricing.instruments.base import Expiring, Resolver
+from pricing.instruments.base import OnOneRate, Resolver
 from pricing.instruments.claims import European, Piece
 from pricing.instruments.strikes import Strike
 from pricing.market.quotes import OptionKind, sign_of
 
 
-class Vanilla(Expiring):
+class Vanilla(OnOneRate):
     """A European call or put on the foreign currency: pays max(±(S − K), 0)."""
 
     type: Literal["vanilla"] = "vanilla"
@@ -21,7 +21,7 @@ class Vanilla(Expiring):
         return European(terms, strike, (Piece(strike, sign, 1.0),), is_vanilla=True)
 
 
-class Forward(Expiring):
+class Forward(OnOneRate):
     """An outright purchase of the foreign currency: pays S − K."""
 
     type: Literal["forward"] = "forward"

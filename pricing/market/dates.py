@@ -2,6 +2,7 @@
 
 import re
 from calendar import monthrange
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
@@ -54,6 +55,14 @@ class Schedule:
         self.valuation_date = valuation_date
         self.spot_date = spot_date or _spot_date(self._rules, valuation_date)
 
+    @classmethod
+    def together(cls, schedules: "Sequence[Schedule]") -> "Schedule":
+        """For a payoff on several pairs: a day counts only if it does for all, and the latest spot date holds."""
+        joined = cls(None, schedules[0].valuation_date)
+        joined._rules = _joined_rules(frozenset(each._rules for each in schedules))
+        joined.spot_date = max(_spot_date(joined._rules, joined.valuation_date), *(s.spot_date for s in schedules))
+        return joined
+
     def tenor_dates(self, tenor: Tenor) -> tuple[date, date]:
         """The expiry and the delivery date."""
         return _tenor_dates(self._rules, self.valuation_date, self.spot_date, tenor.count, tenor.unit)
@@ -96,6 +105,13 @@ def _rules_of(pair: Pair | None) -> _Rules:
         expiry_days=Calendar(codes),
         delivery_days=Calendar(with_usd),
     )
+
+
+@lru_cache(maxsize=512)
+def _joined_rules(rules: frozenset[_Rules]) -> _Rules:
+    calendars = zip(*((each.interim_days, each.expiry_days, each.delivery_days) for each in rules), strict=True)
+    joined = (Calendar(frozenset().union(*(calendar.codes for calendar in alike))) for alike in calendars)
+    return _Rules(max(each.spot_lag for each in rules), *joined)
 
 
 @lru_cache(maxsize=4096)

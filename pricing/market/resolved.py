@@ -7,7 +7,7 @@ from datetime import date
 from typing import TypeVar
 
 from pricing.errors import PricingError, inside
-from pricing.market.currencies import Currency, parse_pair
+from pricing.market.currencies import Currency, Pair, parse_pair
 from pricing.market.curves import Compounding, Curve, FlatCurve, PillarCurve
 from pricing.market.dates import Schedule
 from pricing.market.expiry import ONE_YEAR, Timing, timing_of
@@ -50,6 +50,33 @@ class ResolvedMarket:
         self.schedule = self._schedule()
         self.warnings: list[str] = []
         self.domestic, self.foreign = self._curves()
+        self.currency = self.pair.domestic.code if self.pair else None
+        self.origin = self  # the market that this one was moved from, to another day or spot
+
+    @classmethod
+    def implied(
+        cls, pair: Pair, spot: float, schedule: Schedule | None, domestic: Curve, foreign: Curve, warnings: list[str]
+    ) -> "ResolvedMarket":
+        """One that follows from others, and was never written down."""
+        market = cls.__new__(cls)
+        market._imply(pair, spot, schedule, domestic, foreign, warnings)
+        return market
+
+    def _imply(
+        self,
+        pair: Pair | None,
+        spot: float,
+        schedule: Schedule | None,
+        domestic: Curve,
+        foreign: Curve,
+        warnings: list[str],
+    ) -> None:
+        self.pair, self.spot, self.schedule, self.domestic, self.foreign = pair, spot, schedule, domestic, foreign
+        self.valuation_date, self.warnings, self.origin = schedule.valuation_date if schedule else None, warnings, self
+        self.pip, self.currency = (pair.domestic.pip, pair.domestic.code) if pair else (None, None)
+        self.source = Market.model_construct(
+            pair=pair.name if pair else None, spot=spot, valuation_date=self.valuation_date
+        )
 
     def terms(self, expiry: float | str, delivery_date: date | None = None) -> Terms:
         return self.terms_at(timing_of(expiry, self.schedule, delivery_date))

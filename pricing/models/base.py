@@ -7,31 +7,36 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from pricing.models.law import Horizon, Law
+from pricing.models.law import Horizon, Marginal
 from pricing.models.sampler import Sampler
 from pricing.models.search import Guess, Search, SmileShape
 from pricing.numerics.arrays import Floats
 from pricing.schema import Schema
 
-ByParameter = dict[str, float | list[float]]
+ByParameter = dict[str, Any]
+
+
+class Range(NamedTuple):
+    """Of one value: its legal bounds, and the size under which it is as good as 0."""
+
+    lower: float
+    upper: float
+    scale: float
 
 
 class Model(Schema):
+    """What the engines price under."""
+
     type: str
 
-    parameter_names: ClassVar[tuple[str, ...]]
-    # Those that may change from period to period, and those that do in a default fit.
-    piecewise_names: ClassVar[tuple[str, ...]] = ()
-    default_piecewise: ClassVar[tuple[str, ...]] = ()
-    # Those that option prices cannot tell, and that `completed` sets after a fit.
-    derived_names: ClassVar[tuple[str, ...]] = ()
     # Those that set how often the rate jumps: a change in one shows on few paths, so its difference takes a wide step.
     intensity_names: ClassVar[tuple[str, ...]] = ()
     depends_on_carry: ClassVar[bool] = False
     has_diffusion: ClassVar[bool] = False  # its paths are Brownian bridges between grid points
+    has_paths: ClassVar[bool] = True  # or else it is a law at one date, and takes one step
 
     @abstractmethod
-    def law(self, horizon: Horizon) -> Law: ...
+    def law(self, horizon: Horizon) -> Marginal: ...
 
     @abstractmethod
     def sampler(self, times: Floats, carry: float) -> Sampler:
@@ -48,6 +53,46 @@ class Model(Schema):
     def fewest_steps_per_year(self) -> float:
         """Below this the steps are not merely biased but unsound, whatever the user asks."""
         return 0.0
+
+    def check(self) -> None:
+        """Raises a PricingError unless the parameters, taken together, define a model with a finite forward."""
+
+    def model_post_init(self, context: Any, /) -> None:
+        self.check()
+
+    @abstractmethod
+    def values(self) -> Floats: ...
+
+    @abstractmethod
+    def value_labels(self) -> list[tuple[str, float]]:
+        """For each of the `values()`, its parameter and the time from which it acts."""
+
+    @abstractmethod
+    def value_ranges(self, variance: float) -> list[Range]:
+        """For each of the `values()`, in a market with about this variance a year."""
+
+    @abstractmethod
+    def named(self, vector: Floats) -> ByParameter:
+        """A vector in the order of `values()`, laid out as the parameters are."""
+
+    @abstractmethod
+    def with_values(self, vector: Floats) -> Self:
+        """A copy with other values, unchecked: a derivative may look just past a bound."""
+
+    def fields(self) -> dict[str, Any]:
+        """As the HTTP API writes them."""
+        return self.model_dump(exclude=None if getattr(self, "breaks", ()) else {"breaks"})
+
+
+class OneRateModel(Model):
+    """A model of one exchange rate, which can be fitted."""
+
+    parameter_names: ClassVar[tuple[str, ...]]
+    # Those that may change from period to period, and those that do in a default fit.
+    piecewise_names: ClassVar[tuple[str, ...]] = ()
+    default_piecewise: ClassVar[tuple[str, ...]] = ()
+    # Those that option prices cannot tell, and that `completed` sets after a fit.
+    derived_names: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     @abstractmethod
@@ -66,12 +111,6 @@ class Model(Schema):
     def example_fields(cls) -> dict[str, Any]:
         return {name: cls.declared(name).example for name in cls.parameter_names}
 
-    def check(self) -> None:
-        """Raises a PricingError unless the parameters, taken together, define a model with a finite forward."""
-
-    def model_post_init(self, context: Any, /) -> None:
-        self.check()
-
     def completed(self, last: Horizon) -> Self:
         return self
 
@@ -83,7 +122,6 @@ class Model(Schema):
         return np.array(flat, dtype=float)
 
     def value_labels(self) -> list[tuple[str, float]]:
-        """For each of the `values()`, its parameter and the time from which it acts."""
         starts = (0.0, *getattr(self, "breaks", ()))
         return [
             (name, start)
@@ -92,7 +130,6 @@ class Model(Schema):
         ]
 
     def named(self, vector: Floats) -> ByParameter:
-        """A vector in the order of `values()`, laid out as the parameters are."""
         flat, at = vector.tolist(), 0
         out: ByParameter = {}
         for name in self.parameter_names:
@@ -103,9 +140,12 @@ class Model(Schema):
         return out
 
     def with_values(self, vector: Floats) -> Self:
-        """A copy with other values, unchecked: a derivative may look just past a bound."""
         named = self.named(vector).items()
         return self.model_copy(update={name: tuple(v) if isinstance(v, list) else v for name, v in named})
+
+    def value_ranges(self, variance: float) -> list[Range]:
+        searches = self.search(SmileShape(np.ones(1), np.array([variance]), np.zeros(1), np.ones(1)))
+        return [Range(*self.declared(name)[1:3], searches[name].scale) for name, _ in self.value_labels()]
 
 
 class Declaration(NamedTuple):

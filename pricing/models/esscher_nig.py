@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from pricing.errors import RequestError
-from pricing.models.base import Model
+from pricing.models.base import OneRateModel
 from pricing.models.law import Horizon, Law
 from pricing.models.levy import RELATIVE_STEP, LevyLaw, central_differences
 from pricing.models.nig import NormalInverseGaussian, require_skew_within
@@ -21,7 +21,7 @@ from pricing.schema import Number
 TRADING_DAYS = 252.0
 
 
-class EsscherNig(Model):
+class EsscherNig(OneRateModel):
     """The real-world NIG law of one period's log return, made risk-neutral by the Esscher transform."""
 
     type: Literal["esscher_nig"] = "esscher_nig"

@@ -6,8 +6,9 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from pricing.models.clocks import CALENDAR, ClockedMotion
 from pricing.models.law import Horizon, Law
-from pricing.models.levy import LevyLaw, LevyModel
+from pricing.models.levy import ClockedModel, NormalLaw
 from pricing.models.sampler import Sampler
 from pricing.models.search import Guess, Search, SmileShape
 from pricing.numerics.arrays import Complexes, Floats
@@ -16,7 +17,7 @@ from pricing.numerics.paths import Paths
 from pricing.schema import MAX_VOL, Vol
 
 
-class GarmanKohlhagen(LevyModel):
+class GarmanKohlhagen(ClockedModel):
     """Garman-Kohlhagen: one volatility, no smile."""
 
     type: Literal["gk"] = "gk"
@@ -28,11 +29,15 @@ class GarmanKohlhagen(LevyModel):
     def exponent(self, z: Complexes) -> Complexes:
         return 0.5 * self.vol**2 * z * z
 
-    def strip(self) -> tuple[float, float]:
-        return -math.inf, math.inf
+    def motion(self) -> ClockedMotion:
+        return ClockedMotion(CALENDAR, 1.0, 0.0, self.vol**2)
+
+    def log_density(self, x: Floats, time: float) -> Floats:
+        variance = self.vol**2 * time
+        return -0.5 * (x * x / variance + math.log(2 * math.pi * variance))
 
     def law(self, horizon: Horizon) -> Law:
-        return _NormalLaw(self, horizon.time)
+        return NormalLaw(self, horizon.time)
 
     def sampler(self, times: Floats, carry: float) -> Sampler:
         variances = self.vol**2 * np.diff(times)[:, None]
@@ -50,14 +55,3 @@ class GarmanKohlhagen(LevyModel):
     @classmethod
     def search(cls, shape: SmileShape) -> dict[str, Search]:
         return {"vol": Search(1e-6, MAX_VOL, scale=1e-6)}
-
-
-class _NormalLaw(LevyLaw):
-    model: GarmanKohlhagen
-
-    @property
-    def normal_variance(self) -> float:
-        return self.model.vol**2 * self.time
-
-    def black_variance(self) -> float:
-        return self.normal_variance

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from pricing.errors import PricingError
 from pricing.models import qe, riccati
-from pricing.models.base import Model
+from pricing.models.base import OneRateModel
 from pricing.models.law import Horizon, Law
 from pricing.models.sampler import Sampler
 from pricing.models.search import Guess, Search, SmileShape
@@ -30,7 +30,7 @@ Variance = Annotated[
 ]
 
 
-class StochasticVariance(Model):
+class StochasticVariance(OneRateModel):
     """What `heston` and `svj` share: a square-root variance."""
 
     v0: Variance = Field(description="Variance today: a vol of 10% is 0.01", examples=[0.008])

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,35 @@ class Horizon(NamedTuple):
     carry: float  # log(F/S) per year; only a model stated under the real-world measure needs it
 
 
-class Transform(ABC):
+class Marginal(ABC):
+    """The least that is known of X at one horizon."""
+
+    @abstractmethod
+    def black_variance(self) -> float:
+        """A width that exists for every law, as a variance."""
+
+    @property
+    def normal_variance(self) -> float | None:
+        """The variance of X if it is normal, which opens the closed forms."""
+        return None
+
+    @property
+    def details(self) -> Mapping[str, float]:
+        """Figures that explain a price."""
+        return {}
+
+
+class DirectLaw(Marginal):
+    """A law with no transform, which values its own options out of the money."""
+
+    is_simulated: ClassVar[bool]
+
+    @abstractmethod
+    def wings(self, log_strikes: Floats, order: int) -> tuple[Floats, Floats]:
+        """Values and errors, laid out as in `engines.wings`."""
+
+
+class Transform(Marginal):
     """A variable X with E[exp X] = 1, given by its cumulant function K(z) = log E[exp(zX)]: enough to price on it.
 
     K must be continued analytically to the whole upper half plane, since contours bend out of the strip.
@@ -33,13 +61,8 @@ class Transform(ABC):
         """How fast exp K may turn with Im z, beyond what the envelope shows, so that no narrow crest is missed."""
         return np.zeros(len(z))
 
-    @property
-    def normal_variance(self) -> float | None:
-        """The variance of X if it is normal, which opens the closed forms."""
-        return None
-
     def black_variance(self) -> float:
-        """The variance of the normal law with the same E[exp(X/2)]: a width that exists for every law."""
+        """The variance of the normal law with the same E[exp(X/2)]."""
         return max(-8.0 * float(self.cumulant(np.array([0.5 + 0j]))[0].real), 0.0)
 
 
@@ -64,8 +87,3 @@ class Law(Transform):
     @abstractmethod
     def weighted_cumulant(self, z: Complexes, times: Floats, loads: Floats, crests: bool) -> Complexes:
         """K, or with `crests` its envelope, of Σ load·(the rise of X up to each time). The last is the horizon."""
-
-    @property
-    def details(self) -> Mapping[str, float]:
-        """Figures that explain a price."""
-        return {}

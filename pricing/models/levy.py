@@ -4,20 +4,24 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
+from functools import cached_property
+from typing import Protocol, TypeVar
 
 import numpy as np
 
-from pricing.models.base import Model
+from pricing.models.base import Model, OneRateModel
+from pricing.models.clocks import ClockedMotion
 from pricing.models.law import Horizon, Law
+from pricing.models.sampler import Sampler
 from pricing.numerics.arrays import Complexes, Floats, Mask
+from pricing.numerics.paths import Paths
 
 RELATIVE_STEP = 1e-5  # near the cube root of the machine epsilon, the best for a central difference
 
 AnyModel = TypeVar("AnyModel", bound=Model)
 
 
-class LevyModel(Model):
+class LevyModel(OneRateModel):
     @abstractmethod
     def exponent(self, z: Complexes) -> Complexes:
         """log E[exp(z·L)] for one year's increment L, with any drift, for Im z ≥ 0."""
@@ -47,9 +51,37 @@ class LevyModel(Model):
         return LevyLaw(self, horizon.time)
 
 
+class ClockedModel(LevyModel):
+    """A Brownian motion on a clock, which can be a leg of a model of several currencies."""
+
+    @abstractmethod
+    def motion(self) -> ClockedMotion: ...
+
+    @abstractmethod
+    def log_density(self, x: Floats, time: float) -> Floats:
+        """Of L at this time."""
+
+    def strip(self) -> tuple[float, float]:
+        return self.motion().strip()
+
+    def sampler(self, times: Floats, carry: float) -> Sampler:
+        motion, spans, drifts = self.motion(), np.diff(times), self.drifts(times)
+        return Sampler(motion.drivers, lambda noise: Paths.of_increments(motion.increments(spans, noise) + drifts))
+
+
+class Process(Protocol):
+    """What a `LevyLaw` needs of its model."""
+
+    def martingale_exponent(self, z: Complexes) -> Complexes: ...
+
+    def strip(self) -> tuple[float, float]: ...
+
+    def gradient(self, z: Complexes) -> Complexes: ...
+
+
 @dataclass(frozen=True)
 class LevyLaw(Law):
-    model: LevyModel
+    model: Process
     time: float
 
     def cumulant(self, z: Complexes) -> Complexes:
@@ -68,6 +100,15 @@ class LevyLaw(Law):
     def weighted_cumulant(self, z: Complexes, times: Floats, loads: Floats, crests: bool) -> Complexes:
         whole = (self.envelope if crests else self.cumulant)(np.outer(loads, z).ravel()).reshape(len(loads), -1)
         return (np.diff(times, prepend=0.0)[:, None] * whole).sum(axis=0) / (self.time or 1.0)
+
+
+class NormalLaw(LevyLaw):
+    @cached_property
+    def normal_variance(self) -> float:
+        return super().black_variance()
+
+    def black_variance(self) -> float:
+        return self.normal_variance
 
 
 def central_differences(

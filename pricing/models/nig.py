@@ -5,19 +5,17 @@ from typing import Literal
 
 import numpy as np
 from pydantic import Field
+from scipy.special import k1e
 
 from pricing.errors import PricingError
-from pricing.models.levy import RELATIVE_STEP, LevyModel
-from pricing.models.sampler import Sampler
+from pricing.models.clocks import INVERSE_GAUSSIAN, ClockedMotion
+from pricing.models.levy import RELATIVE_STEP, ClockedModel
 from pricing.models.search import Guess, Search, SmileShape
-from pricing.numerics import draws
 from pricing.numerics.arrays import Complexes, Floats
-from pricing.numerics.noise import Noise
-from pricing.numerics.paths import Paths
 from pricing.schema import Number
 
 
-class NormalInverseGaussian(LevyModel):
+class NormalInverseGaussian(ClockedModel):
     """Normal inverse Gaussian: a Brownian motion with drift, run on an inverse Gaussian clock."""
 
     type: Literal["nig"] = "nig"
@@ -61,14 +59,17 @@ class NormalInverseGaussian(LevyModel):
         room = max(room, 1e-14 * self.alpha)
         return {"alpha": room, "beta": room, "delta": RELATIVE_STEP * self.delta}
 
-    def sampler(self, times: Floats, carry: float) -> Sampler:
-        scales, gamma, drifts = self.delta * np.diff(times), self._real_root(0.0), self.drifts(times)
+    def motion(self) -> ClockedMotion:
+        gamma = self._real_root(0.0)
+        return ClockedMotion(INVERSE_GAUSSIAN, self.delta * gamma, self.beta / gamma**2, 1 / gamma**2)
 
-        def sample(noise: Noise) -> Paths:
-            clock = draws.inverse_gaussian(scales / gamma, scales * gamma, noise.normals[1], noise.normals[2])
-            return Paths.of_increments(draws.on_clock(clock, drifts, self.beta, 1.0, noise.normals[0]))
-
-        return Sampler(3, sample)
+    def log_density(self, x: Floats, time: float) -> Floats:
+        scale = self.delta * time
+        radius = np.hypot(scale, x)
+        # δγ + βx − αr, written so that its large terms do not cancel.
+        lean = self.beta * scale - self._real_root(0.0) * x
+        exponent = -(lean**2) / (self.alpha * radius + scale * self._real_root(0.0) + self.beta * x)
+        return exponent + np.log(self.alpha * scale / (math.pi * radius) * k1e(self.alpha * radius))
 
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:

@@ -8,17 +8,15 @@ from pydantic import Field
 from scipy.special import log1p  # NumPy's loses the digits of a small complex argument
 
 from pricing.errors import PricingError
-from pricing.models.levy import LevyModel
-from pricing.models.sampler import Sampler
+from pricing.models.clocks import GAMMA, ClockedMotion
+from pricing.models.levy import ClockedModel
 from pricing.models.search import Guess, Search, SmileShape
-from pricing.numerics import draws
 from pricing.numerics.arrays import Complexes, Floats
-from pricing.numerics.noise import Noise
-from pricing.numerics.paths import Paths
+from pricing.numerics.special import log_bessel_k
 from pricing.schema import MAX_VOL, Number, Vol
 
 
-class VarianceGamma(LevyModel):
+class VarianceGamma(ClockedModel):
     """Variance gamma: a Brownian motion with drift, run on a gamma clock."""
 
     type: Literal["vg"] = "vg"
@@ -34,23 +32,12 @@ class VarianceGamma(LevyModel):
         if (load := self.nu * (self.theta + 0.5 * self.sigma**2)) >= 1:
             raise PricingError("nu", f"the forward is finite only if nu·(theta + sigma²/2) < 1; it is {load:.6g}")
 
-    def _mean_jumps(self) -> tuple[float, float]:
-        """The process is the difference of two gamma processes: their scales, up and down."""
-        product = 0.5 * self.sigma**2 * self.nu
-        half_gap = 0.5 * abs(self.theta) * self.nu
-        larger = math.sqrt(half_gap**2 + product) + half_gap
-        return (larger, product / larger) if self.theta >= 0 else (product / larger, larger)
-
     def exponent(self, z: Complexes) -> Complexes:
         # The argument's two factors turn opposite ways, so it is negative only on the real axis, past the strip.
         return log1p(-self.nu * self._brownian_exponent(z)) / -self.nu
 
     def _brownian_exponent(self, z: Complexes) -> Complexes:
         return z * (self.theta + 0.5 * self.sigma**2 * z)
-
-    def strip(self) -> tuple[float, float]:
-        up, down = self._mean_jumps()
-        return -1 / down, 1 / up
 
     def gradient(self, z: Complexes) -> Complexes:
         # In closed form: a difference in a small nu is all rounding.
@@ -62,14 +49,16 @@ class VarianceGamma(LevyModel):
         rows = np.array([self.sigma * z * z / (1 - load), by_nu, z / (1 - load)])
         return rows[:, :-1] - rows[:, -1:].real * z[:-1]
 
-    def sampler(self, times: Floats, carry: float) -> Sampler:
-        shapes, drifts = np.diff(times) / self.nu, self.drifts(times)
+    def motion(self) -> ClockedMotion:
+        return ClockedMotion(GAMMA, 1 / self.nu, self.theta * self.nu, self.sigma**2 * self.nu)
 
-        def sample(noise: Noise) -> Paths:
-            clock = self.nu * draws.gamma(shapes, noise.normals[1], noise.normals[2], noise.key)
-            return Paths.of_increments(draws.on_clock(clock, drifts, self.theta, self.sigma, noise.normals[0]))
-
-        return Sampler(3, sample)
+    def log_density(self, x: Floats, time: float) -> Floats:
+        # Madan, Carr and Chang's (23). With a shape of ½ or less it has a pole at 0.
+        shape, variance, distance = time / self.nu, self.sigma**2, np.maximum(np.abs(x), 1e-200)
+        rate = math.sqrt(2 * variance / self.nu + self.theta**2)
+        constant = 0.5 * math.log(2 / (math.pi * variance)) - shape * math.log(self.nu) - math.lgamma(shape)
+        tail = log_bessel_k(shape - 0.5, distance * rate / variance)
+        return constant + self.theta * x / variance + (shape - 0.5) * np.log(distance / rate) + tail
 
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:

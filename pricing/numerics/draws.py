@@ -83,12 +83,58 @@ def poisson_cells(means: Floats, count: int, key: np.uint64) -> tuple[Indices, F
 
 
 @kernel
-def on_clock(clock: Floats, drifts: Floats, theta: float, sigma: float, normals: Floats) -> Floats:
-    """The increments of a Brownian motion with drift theta, run on the clock, plus a column of drifts."""
+def on_clock(clock: Floats, drift: float, vol: float, normals: Floats) -> Floats:
+    """The increments of a Brownian motion with drift, run on the clock."""
     out = np.empty_like(clock)
     for step in range(len(clock)):
         for i in range(clock.shape[1]):
-            out[step, i] = (
-                drifts[step, 0] + theta * clock[step, i] + sigma * math.sqrt(clock[step, i]) * normals[step, i]
-            )
+            out[step, i] = drift * clock[step, i] + vol * math.sqrt(clock[step, i]) * normals[step, i]
+    return out
+
+
+@kernel
+def pinned(clock: Floats, normals: Floats, end: Floats) -> Floats:
+    """The Brownian bridge on the clock: normals under which the motion ends at `end` deviations."""
+    steps, count = clock.shape
+    roots, totals, sums = np.sqrt(clock), np.full(count, 1e-300), np.zeros(count)
+    for step in range(steps):
+        for i in range(count):
+            totals[i] += clock[step, i]
+            sums[i] += roots[step, i] * normals[step, i]
+    pulls = (np.sqrt(totals) * end - sums) / totals
+    for step in range(steps):
+        for i in range(count):
+            roots[step, i] = normals[step, i] + roots[step, i] * pulls[i]
+    return roots
+
+
+@kernel
+def shared_out(shares: Floats, totals: Floats, boosts: Floats) -> Floats:
+    """Each path's total, in proportion to its shares. If they all underflow, the one with the largest boost has all."""
+    sums = shares.sum(axis=0)
+    for path in np.flatnonzero(sums < 1e-290):
+        shares[np.argmax(boosts[:, path]), path] = sums[path] = 1.0
+    factors = totals / sums
+    for step in range(len(shares)):
+        for i in range(len(sums)):
+            shares[step, i] *= factors[i]
+    return shares
+
+
+@kernel
+def inverse_gaussian_bridge(activities: Floats, totals: Floats, normals: Floats, choices: Floats) -> Floats:
+    """Splits what is left of each total into this step and the rest (Ribeiro and Webber, 2003). Their ratio is an
+    inverse Gaussian variable or the inverse of one, so it has two roots, as above."""
+    out, left, later = np.empty_like(normals), totals.copy(), np.cumsum(activities[::-1])[::-1]
+    for step in range(len(activities) - 1):
+        own, rest, row = activities[step], later[step + 1], out[step]
+        half = 0.5 / max(own * rest, 1e-200)
+        for i in range(len(left)):
+            excess = min(half * left[i] * normals[step, i] ** 2, 1e100)
+            ratio = 1 + excess + math.sqrt(excess * (2 + excess))
+            is_long = normal_tail(choices[step, i]) * (own + rest) * (1 + ratio) < own + rest * ratio
+            odds = rest / own * (ratio if is_long else 1 / ratio)
+            row[i] = left[i] / (1 + odds)
+            left[i] = row[i] * odds
+    out[-1] = left
     return out

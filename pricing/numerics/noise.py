@@ -25,10 +25,27 @@ class Noise:
 
     normals: Floats  # [driver, step, path], independent and standard
     key: np.uint64  # for `uniform`
+    times: Floats
+    is_bridged: bool  # the normals' sums over the whole time are the best coordinates
 
     @property
     def count(self) -> int:
         return self.normals.shape[2]
+
+    def part(self, first: int, drivers: int) -> "Noise":
+        """Some of the drivers, with uniforms of their own."""
+        return Noise(self.normals[first : first + drivers], _branch(self.key, first), self.times, self.is_bridged)
+
+    def split(self) -> tuple["Noise", "Noise"]:
+        """Independent noises for one step over the whole time, and for all the steps. The first has the sums."""
+        loads = np.sqrt(np.diff(self.times) / self.times[-1])
+        ends, rest = _without_sums(self.normals, loads, _branch(self.key, 1_000))
+        whole = Noise(ends, _branch(self.key, 1_001), self.times[[0, -1]], False)
+        return whole, Noise(rest, _branch(self.key, 1_002), self.times, False)
+
+
+def _branch(key: np.uint64, number: int) -> np.uint64:
+    return np.uint64(_mixed(key, number))
 
 
 @inline
@@ -61,6 +78,28 @@ def _fill_with_normals(out: Floats, key: np.uint64) -> None:
         rest[i] = second[i]
 
 
+@kernel
+def _mixed(key: np.uint64, number: int) -> np.uint64:
+    return _mix(_mix(key, -1), number)
+
+
+@kernel
+def _without_sums(normals: Floats, loads: Floats, key: np.uint64) -> tuple[Floats, Floats]:
+    """Each driver's part along the unit vector `loads`, and the normals with a fresh one in its place."""
+    drivers, steps, count = normals.shape
+    ends, rest, fresh = np.zeros((drivers, 1, count)), np.empty_like(normals), np.empty(drivers * count)
+    _fill_with_normals(fresh, key)
+    for driver in range(drivers):
+        end, change = ends[driver, 0], fresh[driver * count : (driver + 1) * count]
+        for step in range(steps):
+            for i in range(count):
+                end[i] += loads[step] * normals[driver, step, i]
+        for step in range(steps):
+            for i in range(count):
+                rest[driver, step, i] = normals[driver, step, i] + loads[step] * (change[i] - end[i])
+    return ends, rest
+
+
 @cache
 def _sobol_cells() -> Indices:
     from scipy.stats import qmc  # a slow import, which vanillas do not need
@@ -89,12 +128,16 @@ def _scrambled(cells: Indices, dimensions: int, count: int, key: np.uint64) -> F
 
 
 class NoiseSource:
-    """Noise on one time grid, built by the Brownian bridge so that the first coordinates fix the most."""
+    """Noise on one time grid: by the Brownian bridge, so that the first coordinates fix the most, or step by step."""
 
-    def __init__(self, times: Floats, drivers: int) -> None:
-        self._drivers, self._steps = drivers, len(times) - 1
+    def __init__(self, times: Floats, drivers: int, is_bridged: bool = True) -> None:
+        self._drivers, self._steps, self._is_bridged = drivers, len(times) - 1, is_bridged
         self._leading = min(drivers * self._steps, _SOBOL_DIMENSIONS)
-        self._block = int(np.clip(_CELLS_A_BLOCK // self._steps, _FEWEST_A_BLOCK, _MOST_A_BLOCK)) // 8 * 8
+        self._block = (
+            int(np.clip(_CELLS_A_BLOCK // (self._steps * max(drivers // 3, 1)), _FEWEST_A_BLOCK, _MOST_A_BLOCK))
+            // 8
+            * 8
+        )
         self._times, self._order, self._cells = times, _bisection_order(times), _sobol_cells()
 
     def replicate(self, seed: int, number: int, count: int) -> Iterator[Noise]:
@@ -106,7 +149,11 @@ class NoiseSource:
             coordinates = np.empty((self._steps * self._drivers, size))
             coordinates[: self._leading] = leading[:, start : start + size]
             _fill_with_normals(coordinates[self._leading :].reshape(-1), _key(random))
-            yield Noise(_bridge(coordinates, self._times, self._order, self._drivers), _key(random))
+            if self._is_bridged:
+                normals = _bridge(coordinates, self._times, self._order, self._drivers)
+            else:
+                normals = coordinates.reshape(self._steps, self._drivers, size).swapaxes(0, 1).copy()
+            yield Noise(normals, _key(random), self._times, self._is_bridged)
 
 
 def _key(random: np.random.Generator) -> np.uint64:

@@ -21,6 +21,7 @@ class Paths:
     variances: Floats | None = None
     jumps: Floats | None = None
     leverages: Floats | None = None  # by step: how much its variance rises with the level
+    legs: Floats | None = None  # under a model of several currencies, the levels of each
 
     @classmethod
     def of_increments(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -29,18 +29,21 @@ class Greeks:
     vanna: float | None
     volga: float | None
     parameters: Annotated[
-        dict[str, float | list[float | None] | None],
-        Field(description="By model parameter; a list for a piecewise one"),
+        dict[str, Any],
+        Field(description="By model parameter, laid out as the model is"),
     ]
     quotes: Annotated[
         list[QuoteRow] | None,
         Field(description="For a set fitted to quotes: one row an expiry, of derivatives by atm, rr25 and so on"),
     ]
+    deltas: Annotated[list[float | None] | None, Field(description="With `markets`: by each one's own spot")]
 
 
-# A row of sensitivities holds these, and then one entry for each of the model's `values()`. NaN is "does not exist".
+# A row of sensitivities holds these, then one entry for each of the model's `values()`, and then one for each of
+# several markets' spots. NaN is "does not exist".
 DELTA, GAMMA, DELTA_FORWARD, DELTA_ADJUSTED, THETA, RHO_DOMESTIC, RHO_FOREIGN, VEGA, VANNA, VOLGA = range(10)
 PARAMETERS = VOLGA + 1
+OF_ONE_RATE = [DELTA, GAMMA, DELTA_FORWARD, DELTA_ADJUSTED, RHO_FOREIGN, VANNA]  # they do not add up across pairs
 
 
 def empty_rows(count: int, model_size: int) -> Floats:
@@ -53,22 +56,25 @@ def fill_delta_styles(rows: Floats, prices: Floats, spot: float, terms: Terms) -
 
 
 def report(row: Floats, model: Model, quote_risk: QuoteRisk | None) -> Greeks:
-    plain = [_existing(value) for value in row[:PARAMETERS].tolist()]
-    by_parameter = {
-        name: [_existing(each) for each in value] if isinstance(value, list) else _existing(value)
-        for name, value in model.named(row[PARAMETERS:]).items()
-    }
-    by_quote = quote_risk.rows(row[PARAMETERS:]) if quote_risk and np.isfinite(row[PARAMETERS:]).all() else None
-    return Greeks(*plain, by_parameter, by_quote)  # type: ignore[call-arg,arg-type]
+    end = PARAMETERS + len(model.values())
+    plain, by_value, by_leg = row[:PARAMETERS].tolist(), row[PARAMETERS:end], row[end:].tolist()
+    by_quote = quote_risk.rows(by_value) if quote_risk and np.isfinite(by_value).all() else None
+    return Greeks(*_existing(plain), _existing(model.named(by_value)), by_quote, _existing(by_leg) or None)  # type: ignore[call-arg]
 
 
-def _existing(value: float) -> float | None:
-    return value + 0.0 if math.isfinite(value) else None  # The sum turns −0 into 0.
+def _existing(value: Any) -> Any:
+    if isinstance(value, float):
+        return value + 0.0 if math.isfinite(value) else None  # The sum turns −0 into 0.
+    if isinstance(value, dict):
+        return {name: _existing(each) for name, each in value.items()}
+    return [_existing(each) for each in value]
 
 
-def total(rows: Sequence[Floats], weights: Sequence[float]) -> tuple[Floats, list[str]]:
+def total(rows: Sequence[Floats], weights: Sequence[float], is_one_rate: bool) -> tuple[Floats, list[str]]:
     """The weighted sum over the rows in which each Greek exists, and a warning where that is only some of them."""
     table = np.array(rows)
+    if not is_one_rate:
+        table[:, OF_ONE_RATE] = np.nan
     missing = ~np.isfinite(table)
     summed = np.array(weights) @ np.where(missing, 0.0, table)
     summed[missing.all(axis=0)] = np.nan

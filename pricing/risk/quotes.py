@@ -10,15 +10,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pricing.calibration.points import laws_of
 from pricing.calibration.problem import Problem
 from pricing.calibration.settings import FitSettings
 from pricing.calibration.space import Space
-from pricing.calibration.surface import Surface
+from pricing.calibration.targets import Target
 from pricing.market.conventions import Conventions
 from pricing.market.inputs import Market
 from pricing.market.quotes import QUOTED_DELTAS, Quote
 from pricing.market.resolved import ResolvedMarket
-from pricing.models.base import Model
+from pricing.models.base import Model, OneRateModel
 from pricing.numerics.arrays import Floats
 
 QuoteRow = dict[str, float | str]
@@ -66,32 +67,35 @@ def quote_risk(
     resolved, chosen = ResolvedMarket(market), settings or FitSettings()
     filled = (conventions or Conventions()).filled(resolved.pair)
 
-    def space_of(surface: Surface) -> Space:
-        points = surface.points(surface.quoted_butterflies())
-        return Space(type(model), points.shape(), points.last_horizon(), chosen)
+    assert isinstance(model, OneRateModel)
+    kind, laws = type(model), laws_of(model)
 
-    def conditions(surface: Surface, space: Space, position: Floats, offsets: Floats) -> Floats:
+    def prepared(these: Sequence[Quote]) -> tuple[Target, Space]:
+        target = Target.of(resolved, filled, these, None)
+        return target, Space(kind, target.points.shape(), target.points.last_horizon(), chosen)
+
+    def conditions(target: Target, space: Space, position: Floats, offsets: Floats) -> Floats:
         """The cost's gradient; then, for brokers' butterflies, how far each is from repricing its strangle."""
-        butterflies = surface.quoted_butterflies() + (offsets if len(offsets) else 0.0)
-        problem = Problem(space, surface.points(butterflies), chosen, start_from)
+        target = target.moved(offsets)
+        problem = Problem(space, target.points, chosen, start_from)
         gradient = (problem.residuals(position) @ problem.jacobian(position))[inner]
-        return np.append(gradient, surface.butterfly_gaps(space.model(position), butterflies) if len(offsets) else ())
+        return np.append(gradient, target.gaps(laws_of(space.model(position))))
 
-    surface = Surface.of(quotes, resolved, filled)
-    space, offsets = space_of(surface), _broker_offsets(surface, model)
+    target, space = prepared(quotes)
+    offsets = target.settled(laws).offsets
     position = space.position(model)
     inner = np.flatnonzero((position > space.lower + _ON_BOUND) & (position < space.upper - _ON_BOUND))
-    here, count = conditions(surface, space, position, offsets), len(inner)
+    here, count = conditions(target, space, position, offsets), len(inner)
 
-    columns = [conditions(surface, space, position + move, offsets) for move in _STEP * np.eye(len(position))[inner]]
-    columns += [conditions(surface, space, position, offsets + move) for move in _STEP * np.eye(len(offsets))]
+    columns = [conditions(target, space, position + move, offsets) for move in _STEP * np.eye(len(position))[inner]]
+    columns += [conditions(target, space, position, offsets + move) for move in _STEP * np.eye(len(offsets))]
     by_unknown = (np.array(columns).reshape(len(here), len(here)) - here).T / _STEP
     by_quote = []
     for at, quote in enumerate(quotes):
         for name in _given(quote):
             step = _STEP * quote.atm
             bumped = [*quotes[:at], quote.model_copy(update={name: getattr(quote, name) + step}), *quotes[at + 1 :]]
-            moved_space = space_of(moved := Surface.of(bumped, resolved, filled))
+            moved, moved_space = prepared(bumped)
             by_quote.append((conditions(moved, moved_space, moved_space.position(model), offsets) - here) / step)
 
     shifts = (
@@ -99,16 +103,4 @@ def quote_risk(
         if len(here)
         else np.zeros((0, len(by_quote)))
     )
-    return QuoteRisk(quotes, space.tangents(position)[:, inner] @ shifts[:count])
-
-
-def _broker_offsets(surface: Surface, model: Model) -> Floats:
-    """Smile butterflies less the quoted ones, as the fit left them."""
-    if not (surface.by_broker and surface.wings):
-        return np.empty(0)
-    butterflies = surface.quoted_butterflies()
-    for _ in range(50):
-        butterflies = butterflies + (gaps := surface.butterfly_gaps(model, butterflies))
-        if np.abs(gaps).max() < 1e-10:
-            break
-    return butterflies - surface.quoted_butterflies()
+    return QuoteRisk(quotes, space.value_slopes(position)[:, inner] @ shifts[:count])

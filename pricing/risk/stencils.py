@@ -8,9 +8,9 @@ from pricing.engines.oracle import deviation_of
 from pricing.engines.scenario import Scenario
 from pricing.errors import PricingError
 from pricing.instruments.claims import Claim, Resolution
-from pricing.models.base import Model
+from pricing.instruments.several import OnLegs
+from pricing.models.base import Model, Range
 from pricing.models.law import Horizon
-from pricing.models.search import SmileShape
 from pricing.numerics.arrays import Floats
 from pricing.risk import greeks
 
@@ -48,14 +48,14 @@ class Stencils:
         last = max((claim.terms for claim in claims), key=lambda terms: terms.time)
         horizon = Horizon(last.time, last.carry)
         variance = model.law(horizon).black_variance() / (last.time or 1.0)
-        shape = SmileShape(np.ones(1), np.array([min(max(variance, 1e-8), 4.0)]), np.zeros(1), np.ones(1))
-        searches = model.search(shape)
-        usual = min(_PARAMETER_STEP * len(self._labels) ** 0.5, _WIDEST_PARAMETER_STEP)
+        ranges = model.value_ranges(min(max(variance, 1e-8), 4.0))
+        count = len(self._labels) if getattr(model, "breaks", ()) else min(len(self._labels), 3)
+        usual = min(_PARAMETER_STEP * count**0.5, _WIDEST_PARAMETER_STEP)
         self._shifts: list[list[tuple[float, float]]] = []
         for at, (value, (name, start)) in enumerate(zip(model.values(), self._labels, strict=True)):
             share = _INTENSITY_STEP if name in model.intensity_names else usual
-            step = fineness * share * float(np.hypot(value, searches[name].scale))
-            self._shifts.append(_shifts(model, at, step, horizon) if start < last.time else [])
+            step = fineness * share * float(np.hypot(value, ranges[at].scale))
+            self._shifts.append(_shifts(model, at, ranges[at], step, horizon) if start < last.time else [])
 
     def of(self, claim: Claim) -> tuple[dict[int, Stencil], dict[int, Stencil]]:
         """By column of the row of sensitivities: those that leave the model's paths as they are, and the others."""
@@ -64,7 +64,7 @@ class Stencils:
         soft = Scenario(softness=resolution.softness)
         by_market, by_model = self._by_market(claim, resolution, soft), self._by_model(claim, soft)
         is_normal = self._model.law(Horizon(claim.terms.time, claim.terms.carry)).normal_variance is not None
-        if is_normal:
+        if is_normal and len(self._labels) == 1:
             by_model |= _by_volatility(by_model[greeks.PARAMETERS], by_market[greeks.DELTA], soft)
         return self._legal(claim, by_market), self._legal(claim, by_model)
 
@@ -75,10 +75,21 @@ class Stencils:
         move = step * claim.terms.market.spot
         points = [(soft._replace(spot=1 + at * step), first, second) for at, first, second in offsets]
         shift = min(0.3 * size / max(claim.terms.timing.delivery_time, 1e-3), 1e-3)
+        by_rate = [(sign / (2 * shift), soft._replace(domestic=sign * shift)) for sign in (1, -1)]
+        if isinstance(claim, OnLegs):
+            # By each market's own spot, which for a leg quoted the other way up is the inverse of Sᵢ.
+            by_leg = {
+                greeks.PARAMETERS + len(self._labels) + at: [
+                    (sign * leg.power / (2 * step * leg.market.spot), soft._replace(spot=1 + sign * step, leg=at))
+                    for sign in (1, -1)
+                ]
+                for at, leg in enumerate(claim.market.legs)
+            }
+            return {greeks.RHO_DOMESTIC: by_rate, **by_leg}
         return {
             greeks.DELTA: [(first / move, point) for point, first, _ in points if first],
             greeks.GAMMA: [(second / move**2, point) for point, _, second in points],
-            greeks.RHO_DOMESTIC: [(sign / (2 * shift), soft._replace(domestic=sign * shift)) for sign in (1, -1)],
+            greeks.RHO_DOMESTIC: by_rate,
             greeks.RHO_FOREIGN: [(sign / (2 * shift), soft._replace(foreign=sign * shift)) for sign in (1, -1)],
         }
 
@@ -107,7 +118,7 @@ class Stencils:
 
 
 def sensitivities(model: Model, claim: Claim, price: float, derivatives: Mapping[int, float]) -> Floats:
-    rows = greeks.empty_rows(1, len(model.values()))
+    rows = greeks.empty_rows(1, len(model.values()) + (len(claim.weights) if isinstance(claim, OnLegs) else 0))
     rows[0, list(derivatives)] = list(derivatives.values())
     greeks.fill_delta_styles(rows, np.array([price]), claim.terms.market.spot, claim.terms)
     return rows[0]
@@ -131,10 +142,10 @@ def _has_law(model: Model, horizon: Horizon) -> bool:
     return True
 
 
-def _shifts(model: Model, at: int, step: float, horizon: Horizon) -> list[tuple[float, float]]:
+def _shifts(model: Model, at: int, declared: Range, step: float, horizon: Horizon) -> list[tuple[float, float]]:
     """Weights, and shifts of one value: a central difference if both sides are legal models, with a smaller step or
     to one side if need be."""
-    value, declared = model.values()[at], model.declared(model.value_labels()[at][0])
+    value = model.values()[at]
 
     def is_legal(shift: float) -> bool:
         is_within = declared.lower <= value + shift <= declared.upper

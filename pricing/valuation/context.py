@@ -3,7 +3,7 @@
 import math
 from datetime import date
 
-from pricing.engines.choice import best_wings
+from pricing.engines.choice import any_wings
 from pricing.errors import PricingError, inside
 from pricing.instruments.strikes import delta_of
 from pricing.market.conventions import Conventions, UsedConventions
@@ -11,7 +11,7 @@ from pricing.market.deltas import DeltaRule
 from pricing.market.inputs import Market
 from pricing.market.resolved import ResolvedMarket, Terms
 from pricing.models.base import Model
-from pricing.models.law import Horizon, Law
+from pricing.models.law import Horizon, Marginal
 from pricing.numerics.arrays import Floats
 
 _SUSPECT_VOL = 1.0
@@ -25,19 +25,36 @@ class Context:
         with inside("market"):
             self.market = market if isinstance(market, ResolvedMarket) else ResolvedMarket(market)
         self.model = model
+        self.spot_slopes: Floats | None = None  # of this rate's spot, by those of the markets that it follows from
         self._conventions = conventions or Conventions()
         self._terms: dict[tuple[float | str, date | None], Terms] = {}
         self._warnings: dict[Terms, list[str]] = {}
         self._used: dict[bool, UsedConventions] = {}
-        self._laws: dict[Terms, Law] = {}
+        self._laws: dict[Terms, Marginal] = {}
         self._strikes: dict[tuple[str, float | None, Terms], float] = {}
+
+    def of(self, market: ResolvedMarket) -> "Context":
+        """The context in which a claim on this market was resolved."""
+        return self
+
+    def for_pair(self, pair: str | None, is_dated: bool) -> "Context":
+        if pair is not None and pair != self.market.source.pair:
+            raise PricingError("pair", f"the market is not {pair}; only `markets` and their model price other pairs")
+        return self
+
+    def for_legs(self, is_dated: bool, paid_in: int | None = None) -> "Context":
+        raise PricingError("type", "an option on several legs needs `markets`, and a model of several currencies")
+
+    @property
+    def leg_count(self) -> int:
+        return len(getattr(self.model, "legs", ()))
 
     def terms(self, expiry: float | str, delivery_date: date | None = None) -> Terms:
         if (terms := self._terms.get(key := (expiry, delivery_date))) is None:
             terms = self._terms[key] = self.market.terms(expiry, delivery_date)
         return terms
 
-    def law(self, terms: Terms) -> Law:
+    def law(self, terms: Terms) -> Marginal:
         if (law := self._laws.get(terms)) is None:
             law = self._laws[terms] = self.model.law(Horizon(terms.time, terms.carry))
         return law
@@ -77,7 +94,7 @@ class Context:
         width, is_flat = math.sqrt(law.black_variance()), law.normal_variance is not None
 
         def smile(log_strikes: Floats) -> Floats:
-            return best_wings(law, log_strikes).implied_deviations()
+            return any_wings(law, log_strikes).implied_deviations()
 
         if (delta := delta_of(given)) is None:
             return rule.atm(width) if is_flat or width < 1e-7 else rule.atm_on(smile, width)

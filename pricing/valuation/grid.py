@@ -11,14 +11,13 @@ from pricing.engines.european import Book
 from pricing.engines.grid_cache import GridCache
 from pricing.errors import PricingError
 from pricing.instruments.claims import European, Piece
-from pricing.market.conventions import Conventions
+from pricing.market.currencies import parse_pair
 from pricing.market.deltas import DeltaRule
 from pricing.market.expiry import read_expiry
-from pricing.market.inputs import Market
-from pricing.market.resolved import ResolvedMarket
 from pricing.models.base import Model
+from pricing.models.law import Law
 from pricing.numerics.arrays import Floats
-from pricing.valuation.context import Context
+from pricing.valuation.joint_context import AnyConventions, AnyMarket, context_of
 from pricing.valuation.results import Grid
 from pricing.valuation.transforms import PROMISED, find_wings, inaccuracy
 
@@ -27,33 +26,35 @@ _WIDEST_DEVIATION = 5.0
 
 
 def price_grid(
-    market: Market | ResolvedMarket,
+    market: AnyMarket,
     model: Model,
     expiry: float | str | date,
     strikes: Sequence[float] | None = None,
     *,
-    conventions: Conventions | None = None,
+    pair: str | None = None,
+    conventions: AnyConventions = None,
     engine: Engine | None = None,
     cache: GridCache | None = None,
 ) -> Grid:
     """Calls and puts at the given strikes, or at 81 that span four deviations each way. The default engine is `fft`."""
-    context = Context(market, model, conventions)
-    terms = context.terms(read_expiry(expiry))
+    given = read_expiry(expiry)
+    context = context_of(market, model, conventions).for_pair(pair and parse_pair(pair).name, isinstance(given, str))
+    terms = context.terms(given)
     law = context.law(terms)
     if strikes is None:
         if not (width := math.sqrt(law.black_variance())):
             raise PricingError("strikes", "no variance is left before this expiry to space strikes by; give them")
         strikes = (terms.forward * np.exp(min(width, _WIDEST_DEVIATION) * _DEFAULT_STRIKES)).tolist()
     calls, puts = ([European(terms, each, (Piece(each, sign, 1.0),)) for each in strikes] for sign in (1.0, -1.0))
-    able = tuple(each for each in able_engines(calls[0], law) if each != "monte_carlo")
-    (name,) = choose(engine or Engine(type="fft"), [able])
+    able = able_engines(calls[0], context.model, law)
+    (name,) = choose(engine or Engine(type="fft" if "fft" in able else able[0]), [able[:-1] or able])
 
     book = Book(calls)
     wings, used, details, warnings = find_wings(context, terms, book.log_strikes, name, 2, cache)
     call_values, put_values = book.values(wings), Book(puts).values(wings)
     error = terms.discount * float(max(call_values.error.max(), put_values.error.max()))
-    if error > PROMISED[name] * context.market.spot:
-        warnings.append(inaccuracy(error, name))
+    if error > (promised := PROMISED[name if isinstance(law, Law) else "fft"]) * context.market.spot:
+        warnings.append(inaccuracy(error, promised))
     deviations = np.where(terms.time > 0, wings.implied_deviations(), np.nan)
     deviations[deviations == 0] = np.nan
     rule = DeltaRule(context.conventions(terms), terms.foreign_discount)

@@ -25,6 +25,7 @@ class Plan:
     paths: int
     parameter_paths: int  # for the Greeks by time and by parameter; 0 if no Greeks are wanted
     parameter_grid: TimeGrid
+    is_bridged: bool
 
     @classmethod
     def of(cls, model: Model, claims: Sequence[Claim], engine: Engine | None, with_greeks: bool) -> "Plan":
@@ -35,7 +36,15 @@ class Plan:
         if with_greeks and scenario_counts(model, float(grid.times[-1]))[1] > _FEW_RUNS:
             fewer = min(paths, max(paths // 2, _FEWEST_PARAMETER_PATHS))
             coarser = TimeGrid.of(claims, model, engine.steps_per_year, share=0.5)
-        return cls(claims, grid, DEFAULT_SEED if engine.seed is None else engine.seed, paths, fewer, coarser)
+        return cls(
+            claims,
+            grid,
+            DEFAULT_SEED if engine.seed is None else engine.seed,
+            paths,
+            fewer,
+            coarser,
+            engine.sampling != "sequential",
+        )
 
 
 def _default_paths(steps: int) -> int:
@@ -44,10 +53,13 @@ def _default_paths(steps: int) -> int:
 
 
 def sharing_paths(model: Model, claims: Sequence[Claim]) -> Iterator[list[Claim]]:
-    """Groups that run on one grid: all of them, unless their dates are very many or their laws differ by carry."""
+    """Groups that run on one grid: all of them, unless their dates are very many or their laws differ by carry.
+
+    A model with no paths takes one run an expiry."""
     by_carry: dict[float, list[Claim]] = {}
     for claim in claims:
-        by_carry.setdefault(round(claim.terms.carry, 12) if model.depends_on_carry else 0.0, []).append(claim)
+        carry = round(claim.terms.carry, 12) if model.depends_on_carry else 0.0
+        by_carry.setdefault(carry if model.has_paths else claim.terms.time, []).append(claim)
     for alike in by_carry.values():
         group: list[Claim] = []
         dates: set[float] = set()

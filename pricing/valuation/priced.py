@@ -18,3 +18,4 @@ class Priced:
     warnings: list[str]
     residuals: Floats | None = None  # a simulation's, by replicate: their length is the sampled part of the error
     parameter_residuals: Floats | None = None  # the same for the derivative by each of the model's values, in rows
+    pair: str | None = None  # the one rate that it is written on, among several markets

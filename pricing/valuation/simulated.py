@@ -43,7 +43,9 @@ def price_by_simulation(context: Context, plan: Plan) -> list[Priced | PricingEr
     found: dict[Claim, dict[int, Sampled]] = {claim: {} for claim in plan.claims}
     runs = ((on_all_paths, plan.grid, plan.paths), (on_fewer_paths, plan.parameter_grid, plan.parameter_paths))
     for wanted, grid, paths in runs:
-        for (claim, column), sampled in _sample(Simulation(model, grid, plan.seed), wanted, paths).items():
+        for (claim, column), sampled in _sample(
+            Simulation(model, grid, plan.seed, plan.is_bridged), wanted, paths
+        ).items():
             found[claim][column] = sampled
     return [_priced(context, plan, claim, found[claim]) for claim in plan.claims]
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import get_args
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from pricing.engines.choice import EngineName
 from pricing.errors import PricingError
 from pricing.instruments.claims import Claim, Combination, European, PayoutCurrency
+from pricing.market.joint import JointMarket
 from pricing.market.resolved import Terms
 from pricing.numerics.arrays import Floats
 from pricing.risk import greeks
@@ -16,8 +18,9 @@ from pricing.risk.quotes import QuoteRisk
 from pricing.valuation.context import Context
 from pricing.valuation.premium import PremiumStyles
 from pricing.valuation.priced import Priced
-from pricing.valuation.results import Valuation
+from pricing.valuation.results import Premium, Valuation
 
+_SEVERAL = "several"
 _SHARED_DETAILS = ("paths", "replicates", "steps", "seed")  # the others belong to one leg
 
 
@@ -26,7 +29,7 @@ class Statement:
         self, context: Context, priced: dict[Claim, Priced | PricingError], quote_risk: QuoteRisk | None
     ) -> None:
         self._context, self._priced, self._quote_risk = context, priced, quote_risk
-        self._styles = PremiumStyles(context.market)
+        self._styles = cache(PremiumStyles)
 
     def of(self, trade: Claim | Combination, notional: float) -> tuple[Valuation, Priced]:
         """Raises the error of any claim in the trade that could not be priced."""
@@ -41,8 +44,13 @@ class Statement:
         if self._quote_risk and priced.parameter_residuals is not None:
             priced.details["quotes_error"] = self._quote_risk.largest_error(priced.parameter_residuals)
         terms = trade.reported or trade.terms
-        priced.warnings = [*self._context.warnings(terms), *trade.warnings, *priced.warnings]
-        return self._valuation(priced, notional, terms, trade.strike, trade.payout), priced
+        context = self._context.of(terms.market)
+        if context.spot_slopes is not None:
+            priced.pair = context.market.source.pair
+            if row is not None:
+                priced.sensitivities = np.append(row, row[greeks.DELTA] * context.spot_slopes)
+        priced.warnings = [*context.warnings(terms), *trade.warnings, *priced.warnings]
+        return self._valuation(context, priced, notional, terms, trade.strike, trade.payout), priced
 
     def _of_combination(self, trade: Combination, notional: float) -> tuple[Valuation, Priced]:
         legs, parts = zip(*(self.of(leg, ratio * notional) for ratio, leg in trade.legs), strict=True)
@@ -50,6 +58,7 @@ class Statement:
         terms, payouts = {claim.reported or claim.terms for claim in claims}, {claim.payout for claim in claims}
         priced = _sum([ratio for ratio, _ in trade.legs], parts)
         valuation = self._valuation(
+            self._context.of(claims[0].terms.market),
             priced,
             notional,
             terms.pop() if len(terms) == 1 else None,
@@ -57,19 +66,28 @@ class Statement:
             payouts.pop() if len(payouts) == 1 else None,
         )
         valuation.legs = list(legs)
+        if priced.pair == _SEVERAL:  # Only the amount can be stated without one pair.
+            currency = valuation.premium.currency
+            valuation.premium = Premium(*(valuation.premium.amount, currency) * 2, None, None, None, None, None)
         return valuation, priced
 
     def _valuation(
-        self, priced: Priced, notional: float, terms: Terms | None, strike: float | None, payout: PayoutCurrency | None
+        self,
+        context: Context,
+        priced: Priced,
+        notional: float,
+        terms: Terms | None,
+        strike: float | None,
+        payout: PayoutCurrency | None,
     ) -> Valuation:
-        context, row = self._context, priced.sensitivities
+        row = priced.sensitivities
         return Valuation(
             priced.price,
             priced.error,
             priced.engine,
-            self._styles.of(priced.price, notional, strike, payout),
+            self._styles(context.market).of(priced.price, notional, strike, payout),
             strike,
-            terms.forward if terms else None,
+            terms.forward if terms and not isinstance(terms.market, JointMarket) else None,
             terms.time if terms else None,
             context.market.valuation_date,
             terms.timing.expiry_date if terms else None,
@@ -89,7 +107,8 @@ def _sum(ratios: Sequence[float], parts: Sequence[Priced]) -> Priced:
     summed = np.sum(residuals, axis=0) if residuals else None
     bounds = sum(abs(ratio) * max(part.error - _length(part.residuals), 0.0) for ratio, part in weighted)
     rows = [part.sensitivities for part in parts if part.sensitivities is not None]
-    row, warnings = greeks.total(rows, ratios) if rows else (None, [])
+    pairs = {part.pair for part in parts}
+    row, warnings = greeks.total(rows, ratios, len(pairs) == 1) if rows else (None, [])
     shared = {
         name: value for name, value in max((p.details for p in parts), key=len).items() if name in _SHARED_DETAILS
     }
@@ -102,6 +121,7 @@ def _sum(ratios: Sequence[float], parts: Sequence[Priced]) -> Priced:
         shared,
         list(dict.fromkeys([*(warning for part in parts for warning in part.warnings), *warnings])),
         summed,
+        pair=pairs.pop() if len(pairs) == 1 else _SEVERAL,
     )
 
 

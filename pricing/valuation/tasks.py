@@ -10,6 +10,7 @@ from pricing.engines.grid_cache import GridCache
 from pricing.errors import PricingError
 from pricing.instruments.claims import Claim, European
 from pricing.market.resolved import Terms
+from pricing.models.law import Law
 from pricing.valuation.context import Context
 from pricing.valuation.formulas import price_by_formula
 from pricing.valuation.plan import Plan, sharing_paths
@@ -30,36 +31,37 @@ def price_claims(
 ) -> dict[Claim, Priced | PricingError]:
     """Europeans of one expiry share their nodes, and simulated claims their paths."""
 
-    def simulation(claims: Sequence[Claim]) -> _Task:
-        plan = Plan.of(context.model, claims, engine, greeks)
-        return _Task(claims, partial(price_by_simulation, context, plan), simulation_work(context.model, plan))
+    def simulation(own: Context, claims: Sequence[Claim]) -> _Task:
+        plan = Plan.of(own.model, claims, engine, greeks)
+        return _Task(claims, partial(price_by_simulation, own, plan), simulation_work(own.model, plan))
 
-    def formula(claim: Claim, name: EngineName) -> _Task:
-        run = partial(price_by_formula, context, claim, name, greeks)
-        return _Task([claim], run, formula_work(context.model, claim, greeks))
+    def formula(own: Context, claim: Claim, name: EngineName) -> _Task:
+        run = partial(price_by_formula, own, claim, name, greeks)
+        return _Task([claim], run, formula_work(own.model, claim, greeks))
 
     priced: dict[Claim, Priced | PricingError] = {}
     europeans: defaultdict[tuple[EngineName, Terms], list[European]] = defaultdict(list)
-    simulated: list[Claim] = []
+    simulated: defaultdict[Context, list[Claim]] = defaultdict(list)
     tasks: list[_Task] = []
     for claim, name in engines.items():
-        if name != "monte_carlo" and isinstance(claim, European):
+        own = context.of(claim.terms.market)
+        if name != "monte_carlo" and isinstance(claim, European) and isinstance(own.law(claim.terms), Law):
             europeans[name, claim.terms].append(claim)
             continue
-        alone = simulation([claim]) if name == "monte_carlo" else formula(claim, name)
+        alone = simulation(own, [claim]) if name == "monte_carlo" else formula(own, claim, name)
         if alone.work > MOST_WORK:  # It fails by itself, and the others never carry its cost.
             priced[claim] = too_much_work(alone.work, engine, greeks)
         elif name == "monte_carlo":
-            simulated.append(claim)
+            simulated[own].append(claim)
         else:
             tasks.append(alone)
-    tasks += [simulation(group) for group in sharing_paths(context.model, simulated)]
+    tasks += [simulation(own, group) for own, alike in simulated.items() for group in sharing_paths(own.model, alike)]
     if (work := sum(task.work for task in tasks)) > MOST_WORK:
         refusal = too_much_work(work, engine, greeks, together=True)
         priced |= {claim: refusal for task in tasks for claim in task.claims}
         tasks.clear()
-    for (name, _), alike in europeans.items():
-        tasks.append(_Task(alike, partial(price_europeans, context, alike, name, greeks, cache)))
+    for (name, terms), alike in europeans.items():
+        tasks.append(_Task(alike, partial(price_europeans, context.of(terms.market), alike, name, greeks, cache)))
 
     for claims, run, _ in tasks:
         try:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.engines.choice import EngineName, best_wings
+from pricing.engines.choice import EngineName, any_wings, best_wings
 from pricing.engines.european import Book
 from pricing.engines.grid_cache import GridCache, fetch_grid
 from pricing.engines.quadrature import integrate
 from pricing.engines.wings import ResponsiveWings, Wings
 from pricing.instruments.claims import European
 from pricing.market.resolved import Terms
-from pricing.models.law import Horizon
+from pricing.models.law import Horizon, Law
 from pricing.numerics import black
 from pricing.numerics.arrays import Floats, Mask
 from pricing.risk import greeks
@@ -39,8 +39,9 @@ def find_wings(
 ) -> Found:
     law = context.law(terms)
     details: Details = dict(law.details)
-    if engine == "analytic" or not len(log_strikes) or (engine == "fft" and not law.black_variance()):
-        return Found(best_wings(law, log_strikes, order), engine, details, [])
+    is_certain = engine == "fft" and not law.black_variance()
+    if engine == "analytic" or not len(log_strikes) or is_certain or not isinstance(law, Law):
+        return Found(any_wings(law, log_strikes, order), engine, details, [])
     if engine == "quadrature":
         return Found(integrate(law, log_strikes, order), engine, details, [])
     grid, was_cached = fetch_grid(context.model, Horizon(terms.time, terms.carry), cache)
@@ -72,7 +73,7 @@ def price_europeans(
         for price, error, vol in zip(prices.tolist(), errors.tolist(), vols.tolist(), strict=True)
     ]
     for at in np.flatnonzero(errors > PROMISED[engine] * (context.market.spot + book.by_claim(np.abs(book.jumps)))):
-        priced[at].warnings = [*shared, inaccuracy(errors[at], engine)]
+        priced[at].warnings = [*shared, inaccuracy(errors[at], PROMISED[engine])]
     if engine != "analytic":
         # The error of a price that is nearly all error says little of its implied vol.
         leeway = _DOUBTFUL_VOL_ERROR * terms.time**0.5 * black.vegas(book.log_strikes, deviations)
@@ -85,8 +86,8 @@ def price_europeans(
     return priced
 
 
-def inaccuracy(error: float, engine: EngineName) -> str:
-    return f"The error estimate, {error:.2g}, is over the usual {PROMISED[engine]:g} of spot."
+def inaccuracy(error: float, promised: float) -> str:
+    return f"The error estimate, {error:.2g}, is over the usual {promised:g} of spot."
 
 
 def _sensitivities(
@@ -99,6 +100,7 @@ def _sensitivities(
     is_vanilla: Mask,
 ) -> Floats:
     law, spot = context.law(terms), context.market.spot
+    assert isinstance(law, Law)
     if not isinstance(wings, ResponsiveWings):  # A grid holds prices only.
         wings = best_wings(law, book.log_strikes, 2)
     rows = european_rows(book, wings, law, terms, spot, prices)

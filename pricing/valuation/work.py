@@ -7,8 +7,9 @@ import math
 
 from pricing.engines.choice import Engine
 from pricing.errors import RequestError
-from pricing.instruments.claims import Claim
+from pricing.instruments.claims import Claim, European
 from pricing.instruments.observation import NO_FIXINGS
+from pricing.instruments.several import OnLegs
 from pricing.models.base import Model
 from pricing.risk.stencils import scenario_counts
 from pricing.valuation.plan import Plan
@@ -18,6 +19,7 @@ MOST_STEPS = 30_000  # a block of paths holds every step at once
 
 _FORMULA, _FORMULA_FIXING = 1e4, 1e3
 _SCENARIO = 2e5  # of one claim, however few the paths: its controls' means, and its calls from every replicate
+_TWO_LEGS = 3e5
 _TRANSFORM = 1e4  # for a control's mean at one fixing
 _GRID_POINT = 1e3  # to find the market there
 _JUMP = 0.2
@@ -27,6 +29,8 @@ _PAYOFF_STEP = 0.05  # on one path: more steps make smaller blocks, and so more 
 
 def formula_work(model: Model, claim: Claim, with_greeks: bool) -> float:
     scenarios = sum(scenario_counts(model, claim.terms.time)) if with_greeks else 1
+    if isinstance(claim, OnLegs | European):  # on two legs, with no transform
+        return (scenarios + 4) * _TWO_LEGS
     return scenarios * (_FORMULA + _FORMULA_FIXING * len((claim.fixings() or NO_FIXINGS).times))
 
 
@@ -39,7 +43,7 @@ def simulation_work(model: Model, plan: Plan) -> float:
         return scenario_counts(model, horizon) if plan.parameter_paths else (1, 0)
 
     horizon = float(plan.grid.times[-1])
-    path = steps + _JUMP * model.jumps_per_year(horizon) * horizon
+    path = steps * max(len(getattr(model, "legs", ())) * 4, 1) + _JUMP * model.jumps_per_year(horizon) * horizon
     parameter_paths = plan.parameter_paths * plan.parameter_grid.steps / steps
     work = path * (plan.paths + counts(horizon)[1] * parameter_paths)
     for claim in plan.claims:

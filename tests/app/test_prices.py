@@ -7,8 +7,8 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from app import desk
-from pricing.models import MODELS
+from app import basis
+from pricing.models import JOINT_MODELS, MODELS
 from tests.app.service import CALL, GK, MARKET, VG, fields
 
 
@@ -26,7 +26,7 @@ def test_a_price_and_its_premium_match_garman_kohlhagen(client):
 
 
 def test_the_valuation_date_is_today_unless_given(client, monkeypatch):
-    monkeypatch.setattr(desk, "today", lambda: date(2024, 3, 1))
+    monkeypatch.setattr(basis, "today", lambda: date(2024, 3, 1))
     result = client.price(market=MARKET, model=GK)
     dates = [result[name] for name in ("valuation_date", "expiry_date", "delivery_date")]
     assert dates == ["2024-03-01", "2024-09-03", "2024-09-05"]
@@ -40,8 +40,8 @@ def test_words_are_read_in_any_case(client):
 
 def test_every_listed_model_prices_its_example(client):
     listed = client.get("/models").json()["models"]
-    assert [entry["type"] for entry in listed] == list(MODELS)
-    for entry in listed:
+    assert [entry["type"] for entry in listed] == [*MODELS, *JOINT_MODELS]
+    for entry in listed[: len(MODELS)]:
         result = client.price(market=MARKET, model=entry["example"], greeks=True)
         assert 0.03 < result["implied_vol"] < 0.2
         assert result["greeks"]["parameters"].keys() <= {parameter["name"] for parameter in entry["parameters"]}

@@ -148,7 +148,7 @@ def test_a_total_sums_the_greeks_with_signed_notionals():
     batch = price_batch(market(), example("heston"), trades, greeks=True)
     rows = [(trades[at].notional, asdict(batch.results[at].greeks)) for at in (0, 1, 3)]
     total = asdict(batch.total[0].greeks)
-    assert total.pop("quotes") is None
+    assert (total.pop("quotes"), total.pop("deltas")) == (None, None)
     for name, summed in total.pop("parameters").items():
         assert summed == pytest.approx(sum(notional * row["parameters"][name] for notional, row in rows))
     assert total == pytest.approx({name: sum(notional * row[name] for notional, row in rows) for name in total})

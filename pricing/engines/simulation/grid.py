@@ -59,7 +59,7 @@ class TimeGrid:
         knots = knots[np.diff(knots, prepend=-1.0) > _SAME_TIME]
         densities = np.full(len(knots) - 1, model.fewest_steps_per_year())
         for claim in claims:
-            if claim.terms.time:
+            if claim.terms.time and model.has_paths:
                 alive = knots[:-1] < claim.terms.time - _SAME_TIME
                 density = steps_per_year or share * default_density(claim, model)
                 densities[alive] = np.maximum(densities[alive], density)

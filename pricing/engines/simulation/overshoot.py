@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from pricing.models.base import Model
-from pricing.models.law import Horizon
+from pricing.models.law import Horizon, Transform
 from pricing.numerics.arrays import Floats
 
 _LOG_FREQUENCIES = np.linspace(-12.0, 20.0, 2001)  # in units of one over the step's deviation
@@ -27,7 +27,7 @@ def overshoots(model: Model, carry: float, times: Floats) -> Floats:
 def _overshoot(model: Model, step: Horizon) -> float:
     """(1/π)·∫ log|K/(exp K − 1)| du/u², with K the cumulant function of one step at iu."""
     law = model.law(step)
-    if not (deviation := math.sqrt(law.black_variance())):
+    if not isinstance(law, Transform) or not (deviation := math.sqrt(law.black_variance())):
         return 0.0
     u = np.exp(_LOG_FREQUENCIES) / deviation
     cumulant = law.cumulant(1j * u.astype(complex)) + 1j * u * step.carry * step.time

@@ -61,6 +61,7 @@ class Simulation:
     model: Model
     grid: TimeGrid
     seed: int
+    is_bridged: bool = True
 
     def run(self, cases: Iterable[Case], paths: int) -> dict[Case, Replicates]:
         by_world: dict[Hashable, list[Case]] = {}
@@ -79,7 +80,8 @@ class Simulation:
     def _sample(self, worlds: Sequence[_World], paths: int) -> dict[Case, Replicates]:
         """Replicates are shared out among threads and kept apart, so the number of threads changes no digit."""
         jobs = {case: job for world in worlds for case, job in world.jobs.items()}
-        source, sizes = NoiseSource(self.grid.times, worlds[0].sampler.drivers), replicate_sizes(paths)
+        source = NoiseSource(self.grid.times, worlds[0].sampler.drivers, self.is_bridged)
+        sizes = replicate_sizes(paths)
         means = {case: np.tile(-job.known, (len(sizes), 1)) for case, job in jobs.items()}
 
         def replicate(number: int, count: int) -> None:

@@ -1,0 +1,93 @@
+"""What a request is priced under: its own market and model, or a stored set's with its changes."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from typing import Any
+
+from app.library import Library, listed
+from app.schemas.prices import BatchRequest, PriceRequest, PricingSetting, Setting
+from pricing import Conventions, Market, PricingError
+from pricing.engines.grid_cache import GridCache
+from pricing.models.base import Model
+
+
+def today() -> date:
+    return datetime.now(UTC).date()
+
+
+def all_dated(markets: list[Market]) -> list[Market]:
+    """A market with no valuation date takes another's, or else today."""
+    day = next((market.valuation_date for market in markets if market.valuation_date), None) or today()
+    return [
+        market if market.valuation_date else market.model_copy(update={"valuation_date": day}) for market in markets
+    ]
+
+
+def given_market(market: Market | None, markets: list[Market] | None) -> Market | list[Market]:
+    if market is not None and markets is not None:
+        raise PricingError("markets", "give either market or markets, not both")
+    if markets is not None:
+        return all_dated(markets)
+    if market is None:
+        raise PricingError("market", "give a market and a model, or a parameter_set")
+    return all_dated([market])[0]
+
+
+@dataclass(frozen=True)
+class Basis:
+    market: Market | list[Market]
+    model: Model
+    options: dict[str, Any]  # keywords for the core's pricing function
+    set_id: str | None
+    warnings: list[str]
+
+
+def basis_of(request: Setting, library: Library, cache: GridCache) -> Basis:
+    conventions, engine = (request.conventions, request.engine) if isinstance(request, PricingSetting) else (None, None)
+    options: dict[str, Any] = {"conventions": conventions, "engine": engine, "cache": cache}
+    if wants_greeks := isinstance(request, PriceRequest | BatchRequest) and request.greeks:
+        options["greeks"] = True
+    if request.parameter_set is None:
+        market = given_market(request.market, request.markets)
+        if request.model is None:
+            raise PricingError("model", "give a market and a model, or a parameter_set")
+        return Basis(market, request.model, options, None, [])
+    if request.model is not None:
+        raise PricingError("model", "a parameter_set stands for the model: give one or the other")
+
+    stored = library.open(request.parameter_set, "parameter_set")
+    options["conventions"] = {
+        pair: own.updated(conventions or Conventions()) for pair, own in stored.conventions.items()
+    }
+    if wants_greeks:
+        options["quote_risk"] = library.quote_risk(stored)
+    warnings, field = [], "markets" if isinstance(stored.market, list) else "market"
+    if (request.market if field == "markets" else request.markets) is not None:
+        raise PricingError("market" if field == "markets" else "markets", f"this set takes changes under {field}")
+    changes = request.markets or [request.market or Market()] * (field == "market")
+    if (
+        not any(each.valuation_date for each in changes)
+        and (day := listed(stored.market)[0].valuation_date or today()) < today()
+    ):
+        warnings.append(f"The set's valuation_date, {day}, is before today; send one under {field} to move it.")
+    if isinstance(stored.market, list):
+        return Basis(_updated(stored.market, changes), stored.model, options, stored.id, warnings)
+    if changes[0].pair not in (None, stored.market.pair):
+        warnings.append(f"The set's model and conventions were stored for another pair than {changes[0].pair}.")
+    return Basis(stored.market.updated(changes[0]), stored.model, options, stored.id, warnings)
+
+
+def _updated(stored: list[Market], changes: list[Market]) -> list[Market]:
+    """A change goes to the market of its pair, or else to the one at its position. A new date moves them all."""
+    pairs = [market.pair for market in stored]
+    day = Market(valuation_date=next((each.valuation_date for each in changes if each.valuation_date), None))
+    markets = [market.updated(day) for market in stored]
+    for at, change in enumerate(changes):
+        if change.pair not in pairs if change.pair else len(changes) != len(stored):
+            raise PricingError(
+                f"markets.{at}.pair",
+                f"name a pair of the set, {', '.join(map(str, pairs))}, or give all {len(stored)} markets in order",
+            )
+        position = pairs.index(change.pair) if change.pair else at
+        markets[position] = markets[position].updated(change)
+    return markets

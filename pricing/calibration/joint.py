@@ -1,0 +1,205 @@
+"""Fits a model of several currencies in two stages (Wang, §2.3): each leg to its own market, then their dependence to
+the crosses. The second stage cannot disturb the first, since the dependence leaves each leg's law as it was."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+from pydantic import ValidationError
+
+from pricing.calibration.calibrate import check_start
+from pricing.calibration.dependence import DependenceSpace, completed, with_dependence
+from pricing.calibration.points import Laws, ModelSmile
+from pricing.calibration.report import Fit, JointFit
+from pricing.calibration.search import Outcome, search
+from pricing.calibration.settings import FitSettings
+from pricing.calibration.snapshot import Snapshot
+from pricing.calibration.space import Space
+from pricing.calibration.targets import Target
+from pricing.errors import PricingError, inside
+from pricing.market.conventions import Conventions
+from pricing.market.inputs import Market
+from pricing.market.joint import Leg, Markets
+from pricing.market.resolved import ResolvedMarket
+from pricing.models import joint_class
+from pricing.models.base import Model
+from pricing.models.joint.base import MOST_LEGS, JointModel
+from pricing.models.law import Horizon
+from pricing.models.search import SmileShape
+from pricing.reading import faults
+
+_DEPENDENCE = ("nu0", "rho")
+_SAME_LEVEL = 2e-4  # of a cross's spot or forward to its legs'
+
+
+@dataclass
+class JointCalibration:
+    model: JointModel
+    markets: list[Market]
+    conventions: dict[str | None, Conventions]  # by pair, with None for all the others, as `price` takes them
+    fit: JointFit
+    warnings: list[str]
+
+
+class _InvertedSpace(Space):
+    """For a leg that is quoted the other way up."""
+
+    def __init__(self, joint: type[JointModel], shape: SmileShape, last: Horizon, settings: FitSettings) -> None:
+        super().__init__(joint.leg_kind, replace(shape, skews=-shape.skews), last, settings)
+        self._joint = joint
+
+    def laws(self, model: Model) -> Laws:
+        rate = self._joint.around([model]).rate(None, 0)
+        return lambda terms: rate.law(Horizon(terms.time, terms.carry))
+
+    def tangents(self, position: object) -> None:
+        return None
+
+
+def calibrate_joint(
+    model: str,
+    legs: Sequence[Snapshot],
+    crosses: Sequence[Snapshot] = (),
+    *,
+    conventions: Conventions | None = None,
+    settings: FitSettings | None = None,
+    start_from: Model | None = None,
+) -> JointCalibration:
+    """With no crosses, `settings.fixed` must give `rho`; `nu0` is then the least that the legs allow, unless fixed."""
+    began, kind, settings = time.perf_counter(), joint_class(model), settings or FitSettings()
+    check_start(kind, settings, start_from)
+    if len(legs) > MOST_LEGS or (isinstance(start_from, JointModel) and len(start_from.legs) != len(legs)):
+        raise PricingError("legs", f"give 2 to {MOST_LEGS} legs, and as many as any start_from has")
+    markets = Markets([leg.market for leg in legs], "legs", ".market")
+    by_pair: dict[str | None, Conventions] = {None: conventions or Conventions()}
+    warnings, outcomes = list(markets.warnings), []
+
+    def target_of(snapshot: Snapshot, market: ResolvedMarket) -> Target:
+        own = by_pair[None].updated(snapshot.conventions or Conventions()).filled(market.pair)
+        if market.pair:
+            by_pair[market.pair.name] = own
+        return Target.of(market, own, snapshot.quotes, snapshot.options, settings.min_volume)
+
+    for at, (snapshot, leg) in enumerate(zip(legs, markets.legs, strict=True)):
+        with inside(f"legs.{at}"):
+            target = target_of(snapshot, leg.market)
+        start = start_from.legs[at] if isinstance(start_from, JointModel) else None
+        outcomes.append(outcome := _fit_leg(kind, leg, target, settings, start))
+        warnings += [f"legs.{at}: {each}" for each in (*outcome.warnings, *outcome.target_warnings[0])]
+    fitted = _template(kind, [outcome.model for outcome in outcomes], settings, has_crosses=bool(crosses))
+
+    targets, sides, cross_fits = [], {}, list[Fit]()
+    for at, snapshot in enumerate(crosses):
+        with inside(f"crosses.{at}"):
+            market, own_sides, doubts = _cross_market(snapshot, markets)
+            targets.append(target_of(snapshot, market))
+        sides[market] = own_sides
+        warnings += [f"crosses.{at}: {each}" for each in doubts]
+    if crosses:
+        space = DependenceSpace(fitted, sides, settings)
+        outcome = search(space, targets, settings, start_from, [start_from] if start_from else _starts(fitted))
+        assert isinstance(outcome.model, JointModel)
+        fitted, cross_fits = outcome.model, outcome.fits
+        warnings += outcome.warnings
+        for at, (target, own_sides) in enumerate(zip(targets, sides.values(), strict=True)):
+            found = (*outcome.target_warnings[at], *_out_of_reach(fitted, target, own_sides))
+            warnings += [f"crosses.{at}: {each}" for each in found]
+        quoted = {tuple(sorted(each)) for each in sides.values()}
+        if "rho" not in settings.fixed and (
+            unknown := [p for p in combinations(range(len(legs)), 2) if p not in quoted]
+        ):
+            fitted = with_dependence(fitted, completed(fitted.correlations(), unknown))
+            warnings.append(f"No cross is quoted for the legs {unknown}: their rho is what the others imply.")
+
+    leg_fits = [outcome.fits[0] for outcome in outcomes]
+    converged = all(fit.converged for fit in (*leg_fits, *cross_fits))
+    fit = JointFit(converged, time.perf_counter() - began, leg_fits, cross_fits)
+    return JointCalibration(fitted, [leg.market for leg in legs], by_pair, fit, list(dict.fromkeys(warnings)))
+
+
+def leg_settings(kind: type[JointModel], settings: FitSettings) -> FitSettings:
+    shared = (*kind.shared_names, "rho")
+    parts: dict[str, Mapping[str, object]] = {"fixed": settings.fixed, "bounds": settings.bounds}
+    return settings.model_copy(
+        update={key: {n: v for n, v in part.items() if n not in shared} for key, part in parts.items()}
+    )
+
+
+def _fit_leg(kind: type[JointModel], leg: Leg, target: Target, settings: FitSettings, start: Model | None) -> Outcome:
+    own, shape, last = leg_settings(kind, settings), target.points.shape(), target.points.last_horizon()
+    space = _InvertedSpace(kind, shape, last, own) if leg.is_inverted else Space(kind.leg_kind, shape, last, own)
+    return search(space, [target], own, start, [space.adapted(start)] if start else space.guesses)
+
+
+def _template(kind: type[JointModel], legs: list[Model], settings: FitSettings, has_crosses: bool) -> JointModel:
+    """The fitted legs, with any fixed dependence."""
+    if not has_crosses and "rho" not in settings.fixed:
+        raise PricingError(
+            "crosses", "nothing here tells how the legs move together: give crosses, or settings.fixed.rho"
+        )
+    fields = {"legs": tuple(legs), "rho": 0.0}
+    if kind.shared_names:
+        fields["nu0"] = kind.around(legs).least_nu0
+    fields |= {name: settings.fixed[name] for name in fields.keys() & settings.fixed.keys() & set(_DEPENDENCE)}
+    try:
+        return kind.model_validate(fields)
+    except ValidationError as error:
+        raise faults(error.errors(), fields)[0].under("settings.fixed") from None
+
+
+def _starts(template: JointModel) -> list[JointModel]:
+    half = np.where(np.eye(len(template.legs)) > 0, 1.0, 0.4)
+    return [with_dependence(template, half, nu0=template.least_nu0 * factor) for factor in (1.05, 2.5)][
+        : 1 + bool(template.shared_names)
+    ]
+
+
+def _cross_market(snapshot: Snapshot, markets: Markets) -> tuple[ResolvedMarket, tuple[int, int], list[str]]:
+    """The cross's own market if it gives its rates, and else the one that the legs imply."""
+    given = snapshot.market
+    with inside("market"):
+        if given.pair is None:
+            raise PricingError("pair", "a cross names its pair")
+        if given.valuation_date not in (None, markets.valuation_date):
+            raise PricingError("valuation_date", f"the markets share one valuation_date, {markets.valuation_date}")
+        foreign, domestic = markets.positions(given.pair)
+        if foreign is None or domestic is None:
+            raise PricingError("pair", f"{given.pair} is a leg, not a cross of two")
+        expiries = [each.expiry for each in snapshot.quotes or snapshot.options or ()]
+        implied = markets.pair_market(given.pair, is_dated=any(isinstance(each, str) for each in expiries))
+        market, doubts = implied, []
+        if (given.rate_domestic, given.rate_foreign, given.forwards) != (None, None, None):
+            market = ResolvedMarket(Market(spot=implied.spot, valuation_date=markets.valuation_date).updated(given))
+    if given.spot is not None and abs(given.spot / implied.spot - 1) > _SAME_LEVEL:
+        doubts.append(
+            f"The spot, {given.spot:g}, disagrees with the legs, which give {implied.spot:.6g}; prices use theirs."
+        )
+    for at, expiry in enumerate(expiries):
+        with inside(f"{'quotes' if snapshot.quotes else 'options'}.{at}"):
+            own, legs = (each.terms(expiry).forward * implied.spot / each.spot for each in (market, implied))
+        if abs(own / legs - 1) > _SAME_LEVEL:
+            doubts.append(
+                f"The {expiry} forward, {own:.6g}, disagrees with the legs, which give {legs:.6g}; prices use theirs."
+            )
+            break
+    return market, (foreign, domestic), [*doubts, *(market.warnings if market is not implied else ())]
+
+
+def _out_of_reach(model: JointModel, target: Target, sides: tuple[int, int]) -> list[str]:
+    points = target.points
+    nearest = [int(at[np.argmin(np.abs(points.log_strikes[at]))]) for at in points.groups.values()]
+    two = model.model_copy(update={"legs": tuple(model.legs[at] for at in sides)})
+
+    def vols(rho: float) -> list[float]:
+        rate = with_dependence(two, np.array([[1, rho], [rho, 1]]), nu0=two.least_nu0).rate(0, 1)
+        return ModelSmile.of(lambda terms: rate.law(Horizon(terms.time, 0.0)), points).vols[nearest].tolist()
+
+    return [
+        f"At {points.rows[at].expiry} the vol near the money, {points.vols[at]:.4f}, lies outside the {least:.4f} to "
+        f"{most:.4f} that any correlation of these legs can give."
+        for at, least, most in zip(nearest, vols(1.0), vols(-1.0), strict=True)
+        if not (least <= points.vols[at] <= most or math.isnan(least + most))
+    ]

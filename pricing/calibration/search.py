@@ -1,0 +1,117 @@
+"""Runs a fit from its starts to its report."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricing.calibration.arbitrage import arbitrage_warnings
+from pricing.calibration.points import ModelSmile, Points
+from pricing.calibration.problem import Problem, SearchSpace
+from pricing.calibration.report import Fit, fit_report
+from pricing.calibration.settings import FitSettings
+from pricing.calibration.targets import Target
+from pricing.errors import PricingError, RequestError
+from pricing.models.base import Model
+from pricing.numerics.arrays import Floats
+from pricing.numerics.least_squares import Minimum
+
+_POOR_FIT = 0.01  # the largest vol error that passes without a warning
+_SUSPECT_VOL = 1.0
+_SWEEP = np.linspace(0.0, 1.0, 41)
+_MOST_ROUNDS = 30
+_SETTLED = 1e-6  # of a smile butterfly, in vol
+
+
+@dataclass(frozen=True)
+class Outcome:
+    model: Model
+    fits: list[Fit]  # one for each target
+    warnings: list[str]  # about the search
+    target_warnings: list[list[str]]
+
+
+def search(
+    space: SearchSpace,
+    targets: Sequence[Target],
+    settings: FitSettings,
+    previous: Model | None,
+    starts: Sequence[Model],
+) -> Outcome:
+    began = time.perf_counter()
+
+    def problem_of(current: Sequence[Target]) -> Problem:
+        points = current[0].points if len(current) == 1 else Points([r for each in current for r in each.points.rows])
+        return Problem(space, points, settings, previous)
+
+    problem = problem_of(targets)
+    solutions = [problem.solve(_legal_start(problem, space.position(start))) for start in starts]
+    best, evaluations = min(solutions, key=lambda each: each.cost), sum(each.evaluations for each in solutions)
+
+    # Brokers' butterflies: move the smile's to reprice the strangles, refit to the wings they give, and repeat.
+    pace, last_gap = 1.0, np.inf
+    for _ in range(_MOST_ROUNDS):
+        gaps = [target.gaps(space.laws(space.model(best.position))) for target in targets]
+        if (gap := max(float(np.abs(each).max(initial=0.0)) for each in gaps)) < _SETTLED:
+            break
+        pace, last_gap = pace if gap < last_gap else pace / 2, gap
+        targets = [target.moved(pace * each) for target, each in zip(targets, gaps, strict=True)]
+        problem = problem_of(targets)
+        best = problem.solve(best.position, is_near=True)
+        evaluations += best.evaluations
+    else:
+        best = best._replace(converged=False)
+
+    laws = space.laws(model := space.model(best.position))
+    smiles, seconds = [ModelSmile.of(laws, target.points) for target in targets], time.perf_counter() - began
+    pairs = list(zip(targets, smiles, strict=True))
+    return Outcome(
+        model,
+        [fit_report(smile, target.strangles(laws), best.converged, evaluations, seconds) for target, smile in pairs],
+        _doubts(problem, best),
+        [[*target.warnings, *arbitrage_warnings(target.points), *_misses(smile)] for target, smile in pairs],
+    )
+
+
+def _legal_start(problem: Problem, guess: Floats) -> Floats:
+    """Fixed values and bounds can leave a guess with no finite forward: take the nearest one-value change that has."""
+    space = problem.space
+    if problem.smile(guess) is not None:
+        return guess
+    inner = space.lower[:, None] + np.outer(space.upper - space.lower, _SWEEP)
+    for flat in np.argsort(np.abs(inner - guess[:, None]), axis=None)[:400]:
+        moved = guess.copy()
+        moved[flat // len(_SWEEP)] = inner.flat[flat]
+        if problem.smile(moved) is not None:
+            return moved
+    try:
+        ModelSmile.of(space.laws(space.model(guess)), problem.points)
+        cause = "its prices lie on their no-arbitrage bounds"
+    except PricingError as error:
+        cause = error.message
+    raise RequestError("settings", f"no starting model was found within fixed and bounds: {cause}")
+
+
+def _doubts(problem: Problem, solution: Minimum) -> list[str]:
+    found = problem.space.on_bounds(solution.position)
+    if not solution.converged:
+        found.append("The search stopped before it converged; the parameters are the best that it found.")
+    if len(problem.residuals(solution.position)) < len(solution.position):
+        found.append(
+            f"{len(problem.points.rows)} prices cannot pin down {len(solution.position)} parameters: "
+            "other sets fit them as well."
+        )
+    return found
+
+
+def _misses(smile: ModelSmile) -> list[str]:
+    points, found = smile.points, []
+    errors = np.abs(smile.vols - points.vols)
+    if errors.max() > _POOR_FIT:
+        worst = points.rows[int(np.argmax(errors))]
+        where = f"{worst.expiry} {worst.label or format(worst.strike, 'g')}"
+        found.append(f"The model misses the market by {100 * errors.max():.2f} vol points at {where}.")
+    if points.vols.max() > _SUSPECT_VOL:
+        found.append(f"The market has a vol of {points.vols.max():.0%}: check that vols are decimals, not percent.")
+    return found

@@ -1,0 +1,22 @@
+"""One market and what was seen in it."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from pricing.market.conventions import Conventions
+from pricing.market.inputs import Market
+from pricing.market.quotes import OptionQuote, Quote
+from pricing.schema import Schema
+
+MAX_QUOTES, MAX_OPTIONS = 100, 5_000
+
+Quotes = Annotated[list[Quote], Field(max_length=MAX_QUOTES)]
+Options = Annotated[list[OptionQuote], Field(max_length=MAX_OPTIONS)]
+
+
+class Snapshot(Schema):
+    market: Market
+    conventions: Conventions | None = None
+    quotes: Quotes | None = None
+    options: Options | None = None

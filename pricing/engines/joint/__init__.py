@@ -1,0 +1,1 @@
+"""Options on two legs with no simulation: by one transform, by conditioning on the clocks, or on the copula."""

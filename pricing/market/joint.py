@@ -1,0 +1,201 @@
+"""Several markets that share a currency, and every exchange rate that follows from them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricing.errors import PricingError, RequestError, inside
+from pricing.market.currencies import Pair, parse_pair
+from pricing.market.curves import Curve, PillarCurve
+from pricing.market.dates import Schedule
+from pricing.market.expiry import DAYS_A_YEAR
+from pricing.market.inputs import Market
+from pricing.market.resolved import ResolvedMarket
+from pricing.numerics.arrays import Floats
+
+_SAME_RATE = 1e-4  # a basis point: two quotes of one curve may differ by their calendars
+_CHECKED_TIMES = (1 / 12, 0.25, 1.0, 5.0)
+
+
+@dataclass(frozen=True)
+class _Blend(Curve):
+    """A sum of curves, each in an amount and read from its own offset in time."""
+
+    parts: tuple[tuple[float, Curve, float], ...]
+
+    def growth(self, time: float) -> tuple[float, float]:
+        total = rate = 0.0
+        for amount, curve, offset in self.parts:
+            (later, slope), earlier = curve.growth(time + offset), curve.growth(offset)[0]
+            total, rate = total + amount * (later - earlier), rate + amount * slope
+        return total, rate
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A market, turned so that the shared currency is domestic."""
+
+    market: ResolvedMarket
+    currency: str | None
+    is_inverted: bool
+
+    @property
+    def shared_curve(self) -> Curve:
+        return self.market.foreign if self.is_inverted else self.market.domestic
+
+    @property
+    def own_curve(self) -> Curve:
+        return self.market.domestic if self.is_inverted else self.market.foreign
+
+    @property
+    def power(self) -> float:
+        return -1.0 if self.is_inverted else 1.0
+
+    def offset(self, schedule: Schedule | None) -> float:
+        """From its own spot date to the schedule's; with none, expiries are in years and no date counts."""
+        own = self.market.schedule
+        return (schedule.spot_date - own.spot_date).days / DAYS_A_YEAR if schedule and own else 0.0
+
+    def forward(self, time: float) -> float:
+        return self.market.spot**self.power * math.exp(
+            self.shared_curve.growth(time)[0] - self.own_curve.growth(time)[0]
+        )
+
+
+class Markets:
+    """`field` is what the list is called in the request, and `inner` the path from an entry to its market."""
+
+    def __init__(self, markets: Sequence[Market], field: str = "markets", inner: str = "") -> None:
+        self._field, self._inner = field, inner
+        if len(markets) < 2:
+            raise RequestError(field, "a model of several currencies needs at least two markets")
+        resolved = []
+        for at, market in enumerate(markets):
+            with inside(f"{field}.{at}{inner}"):
+                resolved.append(ResolvedMarket(market))
+            if market.valuation_date != markets[0].valuation_date:
+                raise self._fault(
+                    at, "valuation_date", f"the markets share one valuation_date, {markets[0].valuation_date}"
+                )
+        self.valuation_date = markets[0].valuation_date
+        self.shared = self._shared_currency([market.pair for market in resolved])
+        self.legs = [self._leg(market) for market in resolved]
+        self._positions: dict[str | None, int | None] = {self.shared: None}
+        for at, leg in enumerate(self.legs):
+            if leg.currency and self._positions.setdefault(leg.currency, at) != at:
+                raise self._fault(at, "pair", f"{leg.currency} already has a leg: give each currency once")
+            self._require_same_rates(at)
+        self.warnings = [
+            warning.replace("market.", f"{field}.{at}{inner}.", 1)
+            for at, market in enumerate(resolved)
+            for warning in market.warnings
+        ]
+
+    def _fault(self, at: int, name: str, message: str) -> RequestError:
+        return RequestError(f"{self._field}.{at}{self._inner}.{name}", message)
+
+    def _shared_currency(self, pairs: list[Pair | None]) -> str | None:
+        if not any(pairs):
+            return None
+        common: set[str] = set()
+        for at, pair in enumerate(pairs):
+            if pair is None:
+                raise self._fault(at, "pair", "either every market names its pair or none does")
+            codes = {pair.foreign.code, pair.domestic.code}
+            if not (common := common & codes if at else codes):
+                raise self._fault(at, "pair", f"the pairs must all share one currency, and {pair.name} has none of it")
+        return min(common)
+
+    def _leg(self, market: ResolvedMarket) -> Leg:
+        if (pair := market.pair) is None:
+            return Leg(market, None, False)
+        is_inverted = pair.foreign.code == self.shared
+        return Leg(market, (pair.domestic if is_inverted else pair.foreign).code, is_inverted)
+
+    def _require_same_rates(self, at: int) -> None:
+        leg, first = self.legs[at], self.legs[0]
+        names = ["rate_foreign" if each.is_inverted else "rate_domestic" for each in (leg, first)]
+        given = [
+            (getattr(each.market.source, name), each.market.source.rate_basis)
+            for each, name in zip((leg, first), names, strict=True)
+        ]
+        if given[0] == given[1] and given[0][0] is not None:
+            return
+        curves = (leg.shared_curve, first.shared_curve)
+        # Only where both curves have something to say.
+        pillars = [curve.times for curve in curves if isinstance(curve, PillarCurve)]
+        start, end = (
+            max((times[0] for times in pillars), default=0.0),
+            min((times[-1] for times in pillars), default=99.0),
+        )
+        for time in np.clip([*_CHECKED_TIMES, *(time for times in pillars for time in times)], start, end).tolist():
+            own, other = (curve.growth(time)[0] / time for curve in curves)
+            if abs(own - other) > _SAME_RATE:
+                raise self._fault(
+                    at,
+                    names[0] if given[0][0] is not None else "forwards",
+                    f"the markets clash on the shared {self.shared or 'domestic'} rate: at {time:.3g} years it is "
+                    f"{own:.6g} here and {other:.6g} in the first",
+                )
+
+    def positions(self, name: str) -> tuple[int | None, int | None]:
+        """The legs of a pair's foreign and domestic currencies; None is the shared one."""
+        pair = parse_pair(name)
+        if self.shared is None:
+            raise PricingError("pair", "markets with no pair are priced only by the instruments on several legs")
+        if not {pair.foreign.code, pair.domestic.code} <= self._positions.keys():
+            raise PricingError(
+                "pair", f"{name} is not made of the markets' currencies, {', '.join(map(str, self._positions))}"
+            )
+        return self._positions[pair.foreign.code], self._positions[pair.domestic.code]
+
+    def pair_market(self, name: str, is_dated: bool) -> ResolvedMarket:
+        """A leg as it was quoted, or else the market that the legs imply, on the pair's own calendar."""
+        sides, pair = self.positions(name), parse_pair(name)
+        foreign, domestic = (None if at is None else self.legs[at] for at in sides)
+        if (only := foreign if domestic is None else domestic if foreign is None else None) is not None:
+            if only.market.pair == pair:
+                return only.market
+            schedule = only.market.schedule
+        else:
+            schedule = Schedule(pair, self.valuation_date) if self.valuation_date else None
+        dated = schedule if is_dated else None
+        spot, carry = 1.0, []
+        for sign, leg in ((1.0, foreign), (-1.0, domestic)):
+            if leg is not None:
+                spot *= leg.forward(offset := leg.offset(dated)) ** sign
+                carry += [(sign, leg.shared_curve, offset), (-sign, leg.own_curve, offset)]
+        payer = domestic or foreign
+        assert payer is not None
+        discount = (1.0, payer.own_curve if domestic else payer.shared_curve, payer.offset(dated))
+        yields = _Blend((discount, *((-amount, curve, offset) for amount, curve, offset in carry)))
+        return ResolvedMarket.implied(pair, spot, schedule, _Blend((discount,)), yields, self.warnings)
+
+    def joint_market(self, is_dated: bool, paid_in: int | None = None) -> "JointMarket":
+        return JointMarket(self, is_dated, paid_in)
+
+
+class JointMarket(ResolvedMarket):
+    """For payoffs on several legs: all the calendars together, and the curve of the currency that they are paid in.
+
+    It has no rate of its own. Its spot and forward are 1, so that a scenario's forward is a factor on every leg's.
+    """
+
+    def __init__(self, markets: Markets, is_dated: bool, paid_in: int | None) -> None:
+        schedules = [leg.market.schedule for leg in markets.legs if leg.market.schedule]
+        schedule = Schedule.together(schedules) if schedules else None
+        self.legs, self._offsets = markets.legs, [leg.offset(schedule if is_dated else None) for leg in markets.legs]
+        if paid_in is None:
+            share = 1 / len(self.legs)  # so that the order of the legs changes nothing
+            curve = _Blend(
+                tuple((share, leg.shared_curve, at) for leg, at in zip(self.legs, self._offsets, strict=True))
+            )
+        else:
+            curve = _Blend(((1.0, self.legs[paid_in].own_curve, self._offsets[paid_in]),))
+        self._imply(None, 1.0, schedule, curve, curve, markets.warnings)
+        self.currency = markets.shared if paid_in is None else self.legs[paid_in].currency
+
+    def leg_forwards(self, delivery_time: float) -> Floats:
+        return np.array([leg.forward(delivery_time + at) for leg, at in zip(self.legs, self._offsets, strict=True)])

@@ -1,0 +1,1 @@
+"""Models of several currencies at once (Wang, 2009), built from the models of one."""
