@@ -40,7 +40,7 @@ def test_schemas_use_standard_keywords_and_plain_names():
     assert all(re.fullmatch("[A-Z][A-Za-z]+", name) for name in schemas)
     assert "HTTPValidationError" not in schemas
     assert schemas["Quote"]["properties"]["atm"]["minimum"] > 0
-    assert "type" in schemas["Vanilla"]["required"]
+    assert schemas["PriceRequest"]["properties"]["instrument"]["required"] == ["type"]
 
 
 def test_the_conformance_check_can_fail():

@@ -61,7 +61,7 @@ def test_a_nearly_normal_jump_model_touches_as_the_closed_form_does():
 def test_the_reported_monitoring_bias_is_the_true_one():
     model = {"type": "vg", "sigma": 0.08, "nu": 0.2, "theta": -0.03}
     corridor = {"type": "touch", "pays": "no_touch", "lower": 1.23, "upper": 1.47}
-    coarse, fine = simulated(model, corridor, steps_per_year=8), simulated(model, corridor, paths=2**17)
+    coarse, fine = simulated(model, corridor, steps_per_year=8, paths=2**19), simulated(model, corridor, paths=2**17)
     assert coarse.details["monitoring_bias"] == pytest.approx(coarse.price - fine.price, rel=0.3)
     assert any("bias" in warning for warning in coarse.warnings)
     assert abs(fine.details["monitoring_bias"]) < 1e-3
