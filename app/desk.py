@@ -7,6 +7,7 @@ import pricing
 from app.basis import all_dated, basis_of, given_market
 from app.errors import invalid
 from app.library import ByPair, Library, listed
+from app.schemas.comparison import CompareRequest
 from app.schemas.parameter_sets import CalibrateRequest, StoreRequest
 from app.schemas.prices import (
     BatchRequest,
@@ -19,6 +20,7 @@ from app.schemas.prices import (
 from app.store import StoredSet
 from app.wire import plain
 from pricing import Conventions, Grid, PricingError, Valuation
+from pricing.calibration.compare import Comparison
 from pricing.engines.grid_cache import GridCache
 from pricing.instruments.base import Instrument
 from pricing.models import JOINT_MODELS
@@ -77,7 +79,7 @@ class Desk:
             start, inputs["settings"]["start_from"] = opened.model, opened.id
         common: dict[str, Any] = {"conventions": request.conventions, "settings": request.settings, "start_from": start}
         is_joint = request.model in JOINT_MODELS
-        for name in ("market", "quotes", "options") if is_joint else ("legs", "crosses"):
+        for name in ("market", "quotes", "options", "history") if is_joint else ("legs", "crosses"):
             if getattr(request, name) is not None:
                 takes = "legs, each with its own market and quotes" if is_joint else "one market"
                 raise PricingError(name, f"the model {request.model} takes {takes}")
@@ -86,14 +88,26 @@ class Desk:
             legs = [leg.model_copy(update={"market": m}) for leg, m in zip(request.legs or (), markets, strict=True)]
             joint = pricing.calibrate_joint(request.model, legs, request.crosses or (), **common)
             return self.library.add(
-                request.name, markets, joint.conventions, joint.model, joint.warnings, joint.fit, inputs
+                request.name, joint.markets, joint.conventions, joint.model, joint.warnings, joint.fit, inputs
             )
         if request.market is None:
             raise PricingError("market", "this field is required")
         (market,) = all_dated([request.market])
-        fitted = pricing.calibrate(request.model, market, quotes=request.quotes, options=request.options, **common)
+        fitted = pricing.calibrate(
+            request.model, market, quotes=request.quotes, options=request.options, history=request.history, **common
+        )
         return self.library.add(
-            request.name, market, {None: fitted.conventions}, fitted.model, fitted.warnings, fitted.fit, inputs
+            request.name, fitted.market, {None: fitted.conventions}, fitted.model, fitted.warnings, fitted.fit, inputs
+        )
+
+    def compare(self, request: CompareRequest) -> Comparison:
+        snapshots = [each.model_copy(update={"market": all_dated([each.market])[0]}) for each in request.snapshots]
+        return pricing.compare(
+            request.models,
+            snapshots,
+            holdout_after=request.holdout_after,
+            moneyness_edges=request.moneyness_edges,
+            maturity_edges=request.maturity_edges,
         )
 
     def store(self, request: StoreRequest) -> StoredSet:

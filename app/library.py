@@ -11,7 +11,7 @@ from cachetools import LRUCache
 from app.store import NewSet, ParameterStore, StoredSet, UnknownSetError
 from app.wire import to_json
 from pricing import Conventions, FitSettings, Market, Quote, model_from, quote_risk
-from pricing.models.base import Model
+from pricing.models.base import Model, OneRateModel
 from pricing.risk.quotes import QuoteRisk
 
 SOFTWARE_VERSION = version("fxpricer")
@@ -62,12 +62,14 @@ class Library:
 
     def quote_risk(self, opened: OpenSet) -> QuoteRisk | None:
         """For a set that was fitted to quotes. Worked out from its inputs when first asked for."""
-        if not opened.inputs.get("quotes") or isinstance(opened.market, list):
+        settings = dict(opened.inputs.get("settings", {}))
+        # A simulated fit has no exact optimum to differentiate.
+        is_exact = isinstance(opened.model, OneRateModel) and not settings.get("fit_to")
+        if not (opened.inputs.get("quotes") and is_exact) or isinstance(opened.market, list):
             return None
         with self._lock:
             found = self._quote_risks.get(opened.id)
         if found is None:
-            settings = dict(opened.inputs.get("settings", {}))
             start = settings.pop("start_from", None)
             found = quote_risk(
                 opened.model,

@@ -2,10 +2,13 @@
 
 from functools import cache
 
+import numpy as np
+
 import pricing
 from app.basis import today
 from app.schemas import examples
 from pricing.models import MODELS
+from pricing.models.garch.model import Garch
 
 _BRIEF_SIMULATION = pricing.Engine(type="monte_carlo", paths=2_000, steps_per_year=4)
 
@@ -24,3 +27,7 @@ def warm_up() -> None:
     markets = [pricing.Market(**fields, valuation_date=today()) for fields in examples.DEPENDENCE["markets"]]
     on_legs = [pricing.instrument_from(fields) for fields in examples.ON_LEGS]
     pricing.price_batch(markets, pricing.model_from(examples.DEPENDENCE["model"]), on_legs)
+    garch = Garch(**Garch.example_fields())
+    pricing.price_grid(market, garch, "1W")
+    history = pricing.History(spots=(1.35 + 0.01 * np.sin(np.arange(60.0) ** 2)).tolist())
+    pricing.calibrate("garch", market, history=history)

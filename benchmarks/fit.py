@@ -10,6 +10,7 @@ import numpy as np
 import QuantLib as ql
 
 import pricing
+from pricing.calibration.report import Fit
 from benchmarks import peer
 from benchmarks.timing import race, spread, timed
 from pricing.calibration.surface import Surface
@@ -28,7 +29,9 @@ def quotes_of(repeat: int) -> list[dict[str, Any]]:
 def our_fit(repeat: int, settings: dict[str, Any]) -> float:
     quotes = [pricing.Quote(**quote) for quote in quotes_of(repeat)]
     market = pricing.Market(**EXAMPLE["market"])
-    return pricing.calibrate("svj", market, quotes=quotes, settings=pricing.FitSettings(**settings)).fit.rmse_vol
+    fit = pricing.calibrate("svj", market, quotes=quotes, settings=pricing.FitSettings(**settings)).fit
+    assert isinstance(fit, Fit)
+    return fit.rmse_vol
 
 
 def peer_fit(repeat: int) -> float:

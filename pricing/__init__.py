@@ -1,12 +1,14 @@
 """The pricing core, usable as a library. The names below are its public interface; all else may change."""
 
 from pricing.calibration.calibrate import Calibration, calibrate
+from pricing.calibration.compare import Candidate, compare
 from pricing.calibration.joint import calibrate_joint
 from pricing.calibration.settings import FitSettings
 from pricing.calibration.snapshot import Snapshot
 from pricing.engines.choice import Engine
 from pricing.errors import PricingError
 from pricing.market.conventions import Conventions
+from pricing.market.history import History
 from pricing.market.inputs import Market
 from pricing.market.quotes import OptionQuote, Quote
 from pricing.reading import instrument_from, model_from
@@ -19,10 +21,12 @@ from pricing.valuation.results import BatchValuation, Grid, Valuation
 __all__ = [
     "BatchValuation",
     "Calibration",
+    "Candidate",
     "Conventions",
     "Engine",
     "FitSettings",
     "Grid",
+    "History",
     "Market",
     "OptionQuote",
     "PricingError",
@@ -31,6 +35,7 @@ __all__ = [
     "Valuation",
     "calibrate",
     "calibrate_joint",
+    "compare",
     "dependence",
     "instrument_from",
     "model_from",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from pricing.models import JOINT_MODELS, MODELS
+from pricing.models import JOINT_MODELS, ONE_MARKET_MODELS
 from pricing.models.base import Model
 from pricing.models.joint.base import JointModel
 
@@ -69,6 +69,6 @@ def catalogue() -> Catalogue:
                 {"type": name, **kind.example_fields()},
                 kind.leg_kind.model_fields["type"].default if issubclass(kind, JointModel) else None,
             )
-            for name, kind in (MODELS | JOINT_MODELS).items()
+            for name, kind in {**ONE_MARKET_MODELS, **JOINT_MODELS}.items()
         ]
     )

@@ -59,3 +59,8 @@ ON_LEGS: list[dict[str, Any]] = [
     {"type": "spread", "option": "call", "strike": 0.02, "weights": [1, 200], "expiry": "1Y"},
     {"type": "vanilla", "pair": "EURJPY", "option": "put", "strike": "25D", "expiry": "1Y"},
 ]
+COMPARE: dict[str, Any] = {
+    "models": ["gk", "vg", {"model": "vg", "label": "symmetric", "settings": {"fixed": {"theta": 0}}}],
+    "snapshots": [{"market": _MARKET, "quotes": CALIBRATE["quotes"]}],
+    "holdout_after": "1M",
+}

@@ -9,15 +9,18 @@ from app.schemas import examples
 from app.schemas.prices import SeveralMarkets
 from app.store import is_valid_name
 from pricing import Conventions, FitSettings, Market
-from pricing.calibration.report import Fit, JointFit
+from pricing.calibration.history.fit import HistoryFit, ScoredHistoryFit
+from pricing.calibration.joint import JointFit
+from pricing.calibration.report import Fit
 from pricing.calibration.snapshot import Options, Quotes, Snapshot
 from pricing.market.expiry import Day
+from pricing.market.history import History
 from pricing.market.inputs import PairName
-from pricing.models import JOINT_MODELS, MODELS, AnyModel
+from pricing.models import JOINT_MODELS, ONE_MARKET_MODELS, AnyModel
 from pricing.models.joint.base import MOST_LEGS
 from pricing.schema import AnyCase, Schema
 
-_MODEL_NAMES = [*MODELS, *JOINT_MODELS]
+_MODEL_NAMES = [*ONE_MARKET_MODELS, *JOINT_MODELS]
 _MOST_CROSSES = MOST_LEGS * (MOST_LEGS - 1) // 2
 
 
@@ -50,6 +53,7 @@ class CalibrateRequest(Schema):
     conventions: Conventions | None = None
     quotes: Quotes | None = None
     options: Options | None = None
+    history: History | None = Field(None, description="Fitted by maximum likelihood; beside prices, it gives the start")
     legs: Annotated[list[Snapshot], Field(max_length=MOST_LEGS)] | None = Field(
         None, description="In place of market and its quotes, for a model of several currencies"
     )
@@ -92,7 +96,9 @@ class ParameterSet(BaseModel):
     conventions: Conventions = Field(description="A delta of null follows the expiry: spot to 1Y, forward beyond")
     model: AnyModel
     warnings: list[str]
-    fit: Fit | JointFit | None = Field(description="Null for a set that was stored as given")
+    fit: Fit | HistoryFit | ScoredHistoryFit | JointFit | None = Field(
+        description="Null for a set that was stored as given"
+    )
 
 
 class ParameterSetWithInputs(ParameterSet):

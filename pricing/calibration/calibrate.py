@@ -1,28 +1,36 @@
-"""Fits a model to a quoted surface or to single options."""
+"""Fits a model to a quoted surface, to single options, or to a history of spots."""
 
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
-from pricing.calibration.report import Fit
-from pricing.calibration.search import search
+from pricing.calibration.garch import GarchSpace
+from pricing.calibration.history.fit import FromHistory, HistoryFit, ScoredHistoryFit, fit_history, has_likelihood
+from pricing.calibration.points import ModelSmile, laws_of
+from pricing.calibration.report import Fit, fit_report
+from pricing.calibration.search import Outcome, search
 from pricing.calibration.settings import FitSettings
 from pricing.calibration.space import Space
 from pricing.calibration.targets import Target
 from pricing.errors import PricingError, inside
 from pricing.market.conventions import Conventions
+from pricing.market.history import History, Series
 from pricing.market.inputs import Market
 from pricing.market.quotes import OptionQuote, Quote
 from pricing.market.resolved import ResolvedMarket
 from pricing.models import model_class
-from pricing.models.base import Model
+from pricing.models.base import Model, OneRateModel
+from pricing.models.garch.model import Garch
+from pricing.models.law import Horizon
 
 
 @dataclass
 class Calibration:
     model: Model
+    market: Market  # with its spot filled in
     conventions: Conventions
-    fit: Fit
+    fit: Fit | HistoryFit
     warnings: list[str]
 
 
@@ -32,6 +40,7 @@ def calibrate(
     *,
     quotes: Sequence[Quote] | None = None,
     options: Sequence[OptionQuote] | None = None,
+    history: History | None = None,
     conventions: Conventions | None = None,
     settings: FitSettings | None = None,
     start_from: Model | None = None,
@@ -41,19 +50,83 @@ def calibrate(
     kind, settings = model_class(model), settings or FitSettings()
     check_start(kind, settings, start_from)
     with inside("market"):
-        resolved = ResolvedMarket(market)
+        resolved = ResolvedMarket(with_latest_spot(market, history))
     conventions = (conventions or Conventions()).filled(resolved.pair)
-    target = Target.of(resolved, conventions, quotes, options, settings.min_volume)
-    space = Space(kind, target.points.shape(), target.points.last_horizon(), settings)
-    outcome = search(
-        space, [target], settings, start_from, [space.adapted(start_from)] if start_from else space.guesses
+    has_prices, warnings = bool(quotes or options) or history is None, list(resolved.warnings)
+    target = Target.of(resolved, conventions, quotes, options, settings.min_volume) if has_prices else None
+    if settings.fit_to and history is None:
+        raise PricingError("history", "settings.fit_to asks for a fit to the history, and there is none")
+
+    fit: Fit | HistoryFit
+    if history is not None and (target is None or settings.fit_to):
+        past = fit_history(kind, Series.of(history, resolved.valuation_date), resolved.terms(1.0).carry, settings)
+        fitted, fit = past.model, past.fit if target is None else _scored(past, target)
+        warnings += [*past.warnings, *(target.warnings if target else ()), *_unpriceable(fitted, resolved)]
+    else:
+        assert target is not None
+        starts = [start_from] if start_from else []
+        if history is not None and not starts:
+            starts, doubts = _start_from_history(kind, history, resolved, settings)
+            warnings += doubts
+        outcome = _fit_prices(kind, target, settings, start_from, starts)
+        fitted, fit = outcome.model, outcome.fits[0]
+        warnings += [*outcome.target_warnings[0], *outcome.warnings]
+    return Calibration(
+        fitted,
+        resolved.source,
+        conventions,
+        replace(fit, seconds=time.perf_counter() - began),
+        list(dict.fromkeys(warnings)),
     )
-    fit = replace(outcome.fits[0], seconds=time.perf_counter() - began)
-    warnings = [*resolved.warnings, *outcome.target_warnings[0], *outcome.warnings]
-    return Calibration(outcome.model, conventions, fit, list(dict.fromkeys(warnings)))
+
+
+def with_latest_spot(market: Market, history: History | None) -> Market:
+    if market.spot is not None or history is None or not len(spots := Series.of(history, market.valuation_date).spots):
+        return market
+    return market.model_copy(update={"spot": float(spots[-1])})
+
+
+def _fit_prices(
+    kind: type[Model], target: Target, settings: FitSettings, previous: Model | None, starts: list[Model]
+) -> Outcome:
+    """A history's start is tried beside the usual ones, while an earlier fit replaces them."""
+    if not issubclass(kind, OneRateModel):
+        simulated = GarchSpace(target.points, settings)
+        return search(simulated, [target], settings, previous, starts if previous else [*starts, *simulated.guesses])
+    space = Space(kind, target.points.shape(), target.points.last_horizon(), settings)
+    adapted = [space.adapted(start) for start in starts]
+    return search(space, [target], settings, previous, adapted if previous else [*adapted, *space.guesses])
+
+
+def _start_from_history(
+    kind: type[Model], history: History, market: ResolvedMarket, settings: FitSettings
+) -> tuple[list[Model], list[str]]:
+    if not has_likelihood(kind):
+        return [], ["This model has no likelihood, so the history is not used; the start is read off the prices."]
+    own = FitSettings(periods_per_year=settings.periods_per_year, innovations=settings.innovations)
+    past = fit_history(kind, Series.of(history, market.valuation_date), market.terms(1.0).carry, own)
+    return [past.model], [f"In the fit to the history, which only gives the start: {each}" for each in past.warnings]
+
+
+def _scored(past: FromHistory, target: Target) -> ScoredHistoryFit:
+    laws = cache(laws_of(past.model))
+    target = target.settled(laws)
+    errors = fit_report(ModelSmile.of(laws, target.points), target.strangles(laws), True, 0, 0.0)
+    return ScoredHistoryFit(**vars(errors) | vars(past.fit))
+
+
+def _unpriceable(model: Model, market: ResolvedMarket) -> list[str]:
+    try:
+        return model.law(Horizon(1.0, market.terms(1.0).carry)).warnings()
+    except PricingError as error:
+        return [f"The fit cannot price on this market: {error.message}."]
 
 
 def check_start(kind: type[Model], settings: FitSettings, start_from: Model | None) -> None:
+    if kind is not Garch and (settings.innovations or settings.leverage):
+        raise PricingError(
+            "settings.innovations" if settings.innovations else "settings.leverage", "only garch takes this"
+        )
     if start_from is None and settings.stability:
         raise PricingError("settings.stability", "stability pulls toward start_from, which is not given")
     if start_from is not None and not isinstance(start_from, kind):

@@ -10,10 +10,13 @@ from itertools import combinations
 import numpy as np
 from pydantic import ValidationError
 
-from pricing.calibration.calibrate import check_start
+from pricing.calibration.calibrate import check_start, with_latest_spot
 from pricing.calibration.dependence import DependenceSpace, completed, with_dependence
+from pricing.calibration.history.evidence import score_grid
+from pricing.calibration.history.fit import FromHistory, HistoryFit, fit_history
+from pricing.calibration.history.together import JointTests, aligned, estimated_rho, joint_tests
 from pricing.calibration.points import Laws, ModelSmile
-from pricing.calibration.report import Fit, JointFit
+from pricing.calibration.report import Fit
 from pricing.calibration.search import Outcome, search
 from pricing.calibration.settings import FitSettings
 from pricing.calibration.snapshot import Snapshot
@@ -21,6 +24,7 @@ from pricing.calibration.space import Space
 from pricing.calibration.targets import Target
 from pricing.errors import PricingError, inside
 from pricing.market.conventions import Conventions
+from pricing.market.history import Series
 from pricing.market.inputs import Market
 from pricing.market.joint import Leg, Markets
 from pricing.market.resolved import ResolvedMarket
@@ -29,10 +33,20 @@ from pricing.models.base import Model
 from pricing.models.joint.base import MOST_LEGS, JointModel
 from pricing.models.law import Horizon
 from pricing.models.search import SmileShape
+from pricing.numerics.arrays import Floats
 from pricing.reading import faults
 
 _DEPENDENCE = ("nu0", "rho")
 _SAME_LEVEL = 2e-4  # of a cross's spot or forward to its legs'
+
+
+@dataclass
+class JointFit:
+    converged: bool
+    seconds: float
+    legs: list[Fit | HistoryFit]
+    crosses: list[Fit]
+    tests: JointTests | None = None  # where every leg was fitted to its history
 
 
 @dataclass
@@ -68,14 +82,20 @@ def calibrate_joint(
     settings: FitSettings | None = None,
     start_from: Model | None = None,
 ) -> JointCalibration:
-    """With no crosses, `settings.fixed` must give `rho`; `nu0` is then the least that the legs allow, unless fixed."""
+    """With no crosses, `rho` comes from `settings.fixed` or from the legs' histories; `nu0` is then the least that the
+    legs allow, unless it is fixed."""
     began, kind, settings = time.perf_counter(), joint_class(model), settings or FitSettings()
     check_start(kind, settings, start_from)
     if len(legs) > MOST_LEGS or (isinstance(start_from, JointModel) and len(start_from.legs) != len(legs)):
         raise PricingError("legs", f"give 2 to {MOST_LEGS} legs, and as many as any start_from has")
+    legs = [leg.model_copy(update={"market": with_latest_spot(leg.market, leg.history)}) for leg in legs]
     markets = Markets([leg.market for leg in legs], "legs", ".market")
     by_pair: dict[str | None, Conventions] = {None: conventions or Conventions()}
-    warnings, outcomes = list(markets.warnings), []
+    warnings, outcomes, pasts = list(markets.warnings), list[tuple[Model, Fit | HistoryFit]](), list[FromHistory]()
+    series = [Series.of(leg.history, markets.valuation_date) for leg in legs if leg.history]
+    if all_have_one := len(series) == len(legs):
+        series, doubts = aligned(series)
+        warnings += doubts
 
     def target_of(snapshot: Snapshot, market: ResolvedMarket) -> Target:
         own = by_pair[None].updated(snapshot.conventions or Conventions()).filled(market.pair)
@@ -84,12 +104,31 @@ def calibrate_joint(
         return Target.of(market, own, snapshot.quotes, snapshot.options, settings.min_volume)
 
     for at, (snapshot, leg) in enumerate(zip(legs, markets.legs, strict=True)):
+        if snapshot.history and (settings.fit_to or not (snapshot.quotes or snapshot.options)):
+            own_series = series[at] if all_have_one else Series.of(snapshot.history, markets.valuation_date)
+            with inside(f"legs.{at}"):
+                pasts.append(
+                    past := fit_history(kind.leg_kind, own_series, 0.0, leg_settings(kind, settings), leg.power)
+                )
+            outcomes.append((past.model, past.fit))
+            warnings += [f"legs.{at}: {each}" for each in past.warnings]
+            continue
         with inside(f"legs.{at}"):
             target = target_of(snapshot, leg.market)
         start = start_from.legs[at] if isinstance(start_from, JointModel) else None
-        outcomes.append(outcome := _fit_leg(kind, leg, target, settings, start))
+        outcome = _fit_leg(kind, leg, target, settings, start)
+        outcomes.append((outcome.model, outcome.fits[0]))
         warnings += [f"legs.{at}: {each}" for each in (*outcome.warnings, *outcome.target_warnings[0])]
-    fitted = _template(kind, [outcome.model for outcome in outcomes], settings, has_crosses=bool(crosses))
+    fitted = _template(kind, [each for each, _ in outcomes], settings, has_crosses=bool(crosses) or all_have_one)
+    returns = np.array(
+        [leg.power * _returns(at, each) for at, (leg, each) in enumerate(zip(markets.legs, series, strict=True))]
+        if all_have_one
+        else []
+    )
+    if all_have_one and not crosses and "rho" not in settings.fixed:
+        scores = [score_grid(past.residuals).scores_at(past.residuals.values) for past in pasts]
+        rho, doubts = estimated_rho(fitted, returns, np.array(scores) if len(scores) == len(legs) else None)
+        fitted, warnings = with_dependence(fitted, rho), warnings + doubts
 
     targets, sides, cross_fits = [], {}, list[Fit]()
     for at, snapshot in enumerate(crosses):
@@ -114,10 +153,17 @@ def calibrate_joint(
             fitted = with_dependence(fitted, completed(fitted.correlations(), unknown))
             warnings.append(f"No cross is quoted for the legs {unknown}: their rho is what the others imply.")
 
-    leg_fits = [outcome.fits[0] for outcome in outcomes]
+    leg_fits = [each for _, each in outcomes]
     converged = all(fit.converged for fit in (*leg_fits, *cross_fits))
-    fit = JointFit(converged, time.perf_counter() - began, leg_fits, cross_fits)
+    is_historical = all_have_one and len(pasts) == len(legs)
+    tests = joint_tests(fitted, returns, 1 / pasts[0].fit.periods_per_year) if is_historical else None
+    fit = JointFit(converged, time.perf_counter() - began, leg_fits, cross_fits, tests)
     return JointCalibration(fitted, [leg.market for leg in legs], by_pair, fit, list(dict.fromkeys(warnings)))
+
+
+def _returns(at: int, series: Series) -> Floats:
+    with inside(f"legs.{at}"):
+        return series.returns()
 
 
 def leg_settings(kind: type[JointModel], settings: FitSettings) -> FitSettings:
@@ -138,7 +184,8 @@ def _template(kind: type[JointModel], legs: list[Model], settings: FitSettings, 
     """The fitted legs, with any fixed dependence."""
     if not has_crosses and "rho" not in settings.fixed:
         raise PricingError(
-            "crosses", "nothing here tells how the legs move together: give crosses, or settings.fixed.rho"
+            "crosses",
+            "nothing here tells how the legs move together: give crosses, a history for each, or settings.fixed.rho",
         )
     fields = {"legs": tuple(legs), "rho": 0.0}
     if kind.shared_names:
@@ -152,9 +199,9 @@ def _template(kind: type[JointModel], legs: list[Model], settings: FitSettings, 
 
 def _starts(template: JointModel) -> list[JointModel]:
     half = np.where(np.eye(len(template.legs)) > 0, 1.0, 0.4)
-    return [with_dependence(template, half, nu0=template.least_nu0 * factor) for factor in (1.05, 2.5)][
-        : 1 + bool(template.shared_names)
-    ]
+    if not template.shared_names:
+        return [with_dependence(template, half)]
+    return [with_dependence(template, half, nu0=template.least_nu0 * factor) for factor in (1.05, 2.5)]
 
 
 def _cross_market(snapshot: Snapshot, markets: Markets) -> tuple[ResolvedMarket, tuple[int, int], list[str]]:

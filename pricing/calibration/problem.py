@@ -15,6 +15,7 @@ from pricing.numerics.least_squares import Minimum, minimise
 _KINKS = (1e-3, 1e-4, 1e-5)
 _MOST_NODES = 6_000  # A search that strays to a nearly discrete law must not pay in full to leave it.
 _STEP = 1e-6
+_TOLERANCE = 1e-7
 _NOISE = 1e-12  # the rounding in a model's vol
 
 
@@ -115,4 +116,12 @@ class Problem:
         return np.sqrt(2 * _KINKS[0] / (np.hypot(errors, self._kink) + self._kink))
 
     def _minimise(self, start: Floats) -> Minimum:
-        return minimise(self.residuals, self.jacobian, start, self.space.lower, self.space.upper, noise=_NOISE)
+        return minimise(
+            self.residuals,
+            self.jacobian,
+            start,
+            self.space.lower,
+            self.space.upper,
+            noise=_NOISE,
+            tolerance=getattr(self.space, "tolerance", _TOLERANCE),
+        )

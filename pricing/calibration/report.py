@@ -92,11 +92,3 @@ def fit_report(smile: ModelSmile, strangles: list[Strangle], converged: bool, ev
         points=rows,
         strangles=strangles,
     )
-
-
-@dataclass
-class JointFit:
-    converged: bool
-    seconds: float
-    legs: list[Fit]
-    crosses: list[Fit]

@@ -3,17 +3,19 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from pricing.calibration.arbitrage import arbitrage_warnings
-from pricing.calibration.points import ModelSmile, Points
+from pricing.calibration.points import ModelSmile, Points, laws_of
 from pricing.calibration.problem import Problem, SearchSpace
 from pricing.calibration.report import Fit, fit_report
 from pricing.calibration.settings import FitSettings
 from pricing.calibration.targets import Target
 from pricing.errors import PricingError, RequestError
 from pricing.models.base import Model
+from pricing.models.garch.model import Garch
 from pricing.numerics.arrays import Floats
 from pricing.numerics.least_squares import Minimum
 
@@ -52,7 +54,10 @@ def search(
     # Brokers' butterflies: move the smile's to reprice the strangles, refit to the wings they give, and repeat.
     pace, last_gap = 1.0, np.inf
     for _ in range(_MOST_ROUNDS):
-        gaps = [target.gaps(space.laws(space.model(best.position))) for target in targets]
+        if not any(target.broker for target in targets):
+            break
+        laws = space.laws(space.model(best.position))
+        gaps = [target.gaps(laws) for target in targets]
         if (gap := max(float(np.abs(each).max(initial=0.0)) for each in gaps)) < _SETTLED:
             break
         pace, last_gap = pace if gap < last_gap else pace / 2, gap
@@ -63,7 +68,9 @@ def search(
     else:
         best = best._replace(converged=False)
 
-    laws = space.laws(model := space.model(best.position))
+    model = space.model(best.position)
+    # A simulated model is reported on other and more paths than it was fitted on.
+    laws = cache(laws_of(model)) if isinstance(model, Garch) else space.laws(model)
     smiles, seconds = [ModelSmile.of(laws, target.points) for target in targets], time.perf_counter() - began
     pairs = list(zip(targets, smiles, strict=True))
     return Outcome(

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from pricing.errors import PricingError
-from pricing.schema import AnyCase, ByShape, Many, Number, One, Schema
+from pricing.schema import AnyCase, ByShape, Flag, Many, Number, One, Schema
 
 _Name = Annotated[str, AnyCase]
 _Weight = Annotated[Number, Field(ge=0, le=1e6)]
@@ -44,3 +44,13 @@ class FitSettings(Schema):
         0.0, description="The pull toward start_from. At 1, a parameter moving by a tenth costs 0.01 vol point"
     )
     min_volume: Annotated[Number, Field(ge=0)] | None = Field(None, description="Leaves out options that traded less")
+    fit_to: Annotated[Literal["history"], AnyCase] | None = Field(
+        None, description="history fits to the history alone, and only scores the quotes or options beside it"
+    )
+    periods_per_year: Annotated[Number, Field(ge=1, le=1e5)] | None = Field(
+        None, description="Of a history or a garch model. By default 252 for daily dates or none, 52 weekly, 12 monthly"
+    )
+    innovations: Annotated[Literal["normal", "nig", "meixner"], AnyCase] | None = Field(
+        None, description="For garch; normal by default"
+    )
+    leverage: Flag = Field(False, description="For garch: whether a fit to a history frees it")

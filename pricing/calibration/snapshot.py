@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from pricing.market.conventions import Conventions
+from pricing.market.history import History
 from pricing.market.inputs import Market
 from pricing.market.quotes import OptionQuote, Quote
 from pricing.schema import Schema
@@ -20,3 +21,5 @@ class Snapshot(Schema):
     conventions: Conventions | None = None
     quotes: Quotes | None = None
     options: Options | None = None
+    history: History | None = None
+    regime: str | None = Field(None, max_length=100, description="For a comparison; by default low or high, by its vol")

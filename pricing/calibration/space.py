@@ -8,6 +8,7 @@ from pricing.calibration.points import Laws, laws_of
 from pricing.calibration.settings import FitSettings
 from pricing.errors import PricingError
 from pricing.models.base import Model, OneRateModel
+from pricing.models.esscher_nig import TRADING_DAYS, EsscherNig
 from pricing.models.heston import MAX_BREAKS
 from pricing.models.law import Horizon
 from pricing.models.search import Guess, Search, SmileShape
@@ -98,6 +99,8 @@ class Space:
         guess: Guess = {}
         for name, value in previous.named(previous.values()).items():
             guess[name] = np.array(value)[period] if isinstance(value, list) else value
+        if isinstance(previous, EsscherNig):  # Its scale is one period's, and a fit to prices counts days.
+            guess["delta"] *= previous.periods_per_year / TRADING_DAYS
         return self._model_of(guess)
 
     def on_bounds(self, position: Floats) -> list[str]:

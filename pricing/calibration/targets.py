@@ -40,7 +40,7 @@ class Target:
         if options:
             return cls(*option_points(options, market, min_volume), None, np.empty(0))
         if not quotes:
-            raise PricingError("quotes", "there is nothing to fit: give quotes or options")
+            raise PricingError("quotes", "there is nothing to fit: give quotes or options, or a history")
         surface = Surface.of(quotes, market, conventions)
         broker = surface if surface.by_broker and surface.wings else None
         offsets = np.zeros(len(surface.wings) if broker else 0)

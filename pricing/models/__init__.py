@@ -7,6 +7,7 @@ from pydantic import Field
 from pricing.errors import PricingError
 from pricing.models import esscher_nig, gk, heston, meixner, merton, nig, svj, vg
 from pricing.models.base import OneRateModel
+from pricing.models.garch.model import Garch
 from pricing.models.joint import clocked, copula
 from pricing.models.joint.base import JointModel
 from pricing.schema import any_case_type, classes_by_type
@@ -26,13 +27,16 @@ _Union = (
 
 _JointUnion = clocked.MultiVg | clocked.MultiNig | clocked.MultiGk | copula.CopulaVg
 
-AnyModel = Annotated[_Union | _JointUnion, Field(discriminator="type"), any_case_type(_Union | _JointUnion)]
+AnyModel = Annotated[
+    _Union | Garch | _JointUnion, Field(discriminator="type"), any_case_type(_Union | Garch | _JointUnion)
+]
 MODELS: dict[str, type[OneRateModel]] = classes_by_type(_Union)
+ONE_MARKET_MODELS: dict[str, type[OneRateModel] | type[Garch]] = {**MODELS, "garch": Garch}  # which has no transform
 JOINT_MODELS: dict[str, type[JointModel]] = classes_by_type(_JointUnion)
 
 
-def model_class(name: str) -> type[OneRateModel]:
-    return _named(name, MODELS, "one market")
+def model_class(name: str) -> type[OneRateModel] | type[Garch]:
+    return _named(name, ONE_MARKET_MODELS, "one market")
 
 
 def joint_class(name: str) -> type[JointModel]:

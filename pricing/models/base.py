@@ -22,6 +22,7 @@ class Range(NamedTuple):
     lower: float
     upper: float
     scale: float
+    size: float | None = None  # what a step is a share of, where that is not the value's own size
 
 
 class Model(Schema):
@@ -44,6 +45,11 @@ class Model(Schema):
 
     def steps_per_year(self, horizon: float) -> float:
         """How many a simulation takes by default; 0 if its steps are exact."""
+        return 0.0
+
+    @property
+    def period(self) -> float:
+        """In years, for a model in discrete time."""
         return 0.0
 
     def jumps_per_year(self, horizon: float) -> float:

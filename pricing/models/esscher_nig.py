@@ -38,6 +38,12 @@ class EsscherNig(OneRateModel):
     def check(self) -> None:
         require_skew_within(self.alpha, self.beta)
 
+    def real_world(self) -> NormalInverseGaussian:
+        """A year's returns, less their location."""
+        return NormalInverseGaussian.model_construct(
+            alpha=self.alpha, beta=self.beta, delta=self.delta * self.periods_per_year
+        )
+
     def risk_neutral(self, carry: float) -> NormalInverseGaussian:
         """The transform only moves beta. Kamau's 4.3.11, √(α² − b²) − √(α² − (b + 1)²) = c, has a closed form."""
         excess = (carry / self.periods_per_year - self.mu) / self.delta

@@ -33,6 +33,9 @@ class Marginal(ABC):
         """Figures that explain a price."""
         return {}
 
+    def warnings(self) -> list[str]:
+        return []
+
 
 class DirectLaw(Marginal):
     """A law with no transform, which values its own options out of the money."""

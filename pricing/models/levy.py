@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol, TypeVar
+from typing import ClassVar, Protocol, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,8 @@ AnyModel = TypeVar("AnyModel", bound=Model)
 
 
 class LevyModel(OneRateModel):
+    has_cusp: ClassVar[bool] = False  # in its density, which makes a likelihood rough
+
     @abstractmethod
     def exponent(self, z: Complexes) -> Complexes:
         """log E[exp(z·L)] for one year's increment L, with any drift, for Im z ≥ 0."""
@@ -34,6 +36,23 @@ class LevyModel(OneRateModel):
         """The exponent with the drift that matches the forward."""
         values = self.exponent(np.append(z, 1.0))
         return values[:-1] - values[-1].real * z
+
+    def mean(self) -> float:
+        """Of one year's L, by a complex step."""
+        return float(self.exponent(np.array([1e-20j]))[0].imag / 1e-20)
+
+    def log_density(self, x: Floats, time: float) -> Floats:
+        """Of L at this time. A model that gives it can be fitted to a history."""
+        raise NotImplementedError
+
+    @classmethod
+    def has_density(cls) -> bool:
+        return cls.log_density is not LevyModel.log_density
+
+    @classmethod
+    def history_bounds(cls, period: float, vol: float) -> dict[str, tuple[float, float]]:
+        """In place of those of `search`, within which the likelihood of returns over this period is bounded."""
+        return {}
 
     def drifts(self, times: Floats) -> Floats:
         """For each step, as a column, what turns an increment of L into one of X."""
@@ -56,10 +75,6 @@ class ClockedModel(LevyModel):
 
     @abstractmethod
     def motion(self) -> ClockedMotion: ...
-
-    @abstractmethod
-    def log_density(self, x: Floats, time: float) -> Floats:
-        """Of L at this time."""
 
     def strip(self) -> tuple[float, float]:
         return self.motion().strip()

@@ -53,6 +53,16 @@ class Meixner(LevyModel):
         sizes = {"alpha": min(self.alpha, room), "beta": room, "delta": self.delta}
         return {name: RELATIVE_STEP * size for name, size in sizes.items()}
 
+    def log_density(self, x: Floats, time: float) -> Floats:
+        shape = self.delta * time
+        constant = 2 * shape * math.log(2 * math.cos(self.beta / 2)) - math.log(2 * math.pi * self.alpha)
+        return (
+            constant
+            - math.lgamma(2 * shape)
+            + self.beta * x / self.alpha
+            + 2 * loggamma(shape + 1j * x / self.alpha).real
+        )
+
     def quantile_table(self, time: float) -> Floats:
         """Of L at this time, whose density is in proportion to exp(βx/α)·|Γ(δt + ix/α)|²."""
         shape, half = self.delta * time, self.beta / 2

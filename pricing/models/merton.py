@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 from pydantic import Field
+from scipy.special import xlogy
 
 from pricing.models import jumps
 from pricing.models.jumps import JUMP_NAMES, JumpIntensity, JumpMean
@@ -62,6 +63,21 @@ class Merton(LevyModel):
 
     def fewest_steps_per_year(self) -> float:
         return self.jump_intensity / jumps.MOST_A_STEP
+
+    def log_density(self, x: Floats, time: float) -> Floats:
+        """A mixture of normal laws, over the number of jumps."""
+        expected, total = self.jump_intensity * time, np.full(np.shape(x), -np.inf)
+        drift = time * -0.5 * self.vol**2 - expected * math.expm1(self.jump_mean + 0.5 * self.jump_vol**2)
+        for count in range(int(expected + 6 * math.sqrt(expected)) + 8 if expected else 1):
+            variance = max(self.vol**2 * time + count * self.jump_vol**2, 1e-300)
+            weight = xlogy(count, expected) - expected - math.lgamma(count + 1) - 0.5 * math.log(2 * math.pi * variance)
+            total = np.logaddexp(total, weight - (x - drift - count * self.jump_mean) ** 2 / (2 * variance))
+        return total
+
+    @classmethod
+    def history_bounds(cls, period: float, vol: float) -> dict[str, tuple[float, float]]:
+        # With no floor on vol, the paths without a jump could pile up on one return.
+        return {"vol": (0.1 * vol, MAX_VOL), "jump_intensity": (0.0, 4 / period)}
 
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:

@@ -27,6 +27,7 @@ class VarianceGamma(ClockedModel):
     )
 
     parameter_names = ("sigma", "nu", "theta")
+    has_cusp = True
 
     def check(self) -> None:
         if (load := self.nu * (self.theta + 0.5 * self.sigma**2)) >= 1:
@@ -59,6 +60,11 @@ class VarianceGamma(ClockedModel):
         constant = 0.5 * math.log(2 / (math.pi * variance)) - shape * math.log(self.nu) - math.lgamma(shape)
         tail = log_bessel_k(shape - 0.5, distance * rate / variance)
         return constant + self.theta * x / variance + (shape - 0.5) * np.log(distance / rate) + tail
+
+    @classmethod
+    def history_bounds(cls, period: float, vol: float) -> dict[str, tuple[float, float]]:
+        # From nu = 2·period the density has a pole, and any return under it makes the likelihood infinite.
+        return {"nu": (1e-3 * period, 1.8 * period)}
 
     @classmethod
     def guesses(cls, shape: SmileShape) -> list[Guess]:

@@ -10,32 +10,52 @@ from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.compile import inline, kernel
 
 _WIDEST_SCORE = 8.0  # beyond it lies a chance of 1e-15
+_FARTHEST_SCORE = 30.0
 _INTERVALS = 1024
 _PANELS = 1500
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 
-def quantile_table(log_density: Callable[[Floats], Floats], centre: float, width: float, reach: float) -> Floats:
-    """Rows of a cubic in each interval of the score. The density may lack its constant.
+class ScoreGrid:
+    """A distribution function as normal scores, by integrating a density that may lack its constant.
 
     `width` is the narrowest feature of the density, which lies near `centre`; past `reach` from there it is nil.
     """
-    edges = np.linspace(-1.0, 1.0, _PANELS + 1) * np.arcsinh(reach / width)
-    inner = (edges[1:] + edges[:-1])[:, None] / 2 + (edges[1] - edges[0]) / 2 * _NODES
 
-    def log_mass(t: Floats) -> Floats:
-        return log_density(centre + width * np.sinh(t)) + np.log(np.cosh(t))
+    def __init__(
+        self, log_density: Callable[[Floats], Floats], centre: float, width: float, reach: float, panels: int = _PANELS
+    ) -> None:
+        self._centre, self._width = centre, width
+        edges = np.linspace(-1.0, 1.0, panels + 1) * np.arcsinh(reach / width)
+        inner = (edges[1:] + edges[:-1])[:, None] / 2 + (edges[1] - edges[0]) / 2 * _NODES
 
-    at_edges = log_mass(edges)
-    peak = at_edges.max()
-    masses = np.exp(log_mass(inner) - peak) @ _WEIGHTS * (edges[1] - edges[0]) / 2
-    # Each tail is summed from its own end, which keeps its digits.
-    total = masses.sum()
-    below, above = np.append(0.0, masses.cumsum()) / total, np.append(masses[::-1].cumsum()[::-1], 0.0) / total
-    scores = np.where(below < above, ndtri(below.clip(max=1)), -ndtri(above.clip(max=1)))
-    kept = np.abs(scores) < _WIDEST_SCORE + 2
-    slopes = np.exp(peak - at_edges[kept] - 0.5 * scores[kept] ** 2) * total / np.sqrt(2 * np.pi)
-    spline = CubicHermiteSpline(scores[kept], edges[kept], slopes)
+        def log_mass(t: Floats) -> Floats:
+            return log_density(centre + width * np.sinh(t)) + np.log(np.cosh(t))
+
+        at_edges = log_mass(edges)
+        peak = at_edges.max()
+        masses = np.exp(log_mass(inner) - peak) @ _WEIGHTS * (edges[1] - edges[0]) / 2
+        # Each tail is summed from its own end, which keeps its digits.
+        total = masses.sum()
+        below, above = np.append(0.0, masses.cumsum()) / total, np.append(masses[::-1].cumsum()[::-1], 0.0) / total
+        scores = np.where(below < above, ndtri(below.clip(max=1)), -ndtri(above.clip(max=1)))
+        kept = np.abs(scores) < _FARTHEST_SCORE
+        self.scores, self.edges = scores[kept], edges[kept]  # the edges in asinh of the distance from the centre
+        self.slopes = np.exp(peak - at_edges[kept] - 0.5 * self.scores**2) * total / np.sqrt(2 * np.pi)
+
+    def scores_at(self, levels: Floats) -> Floats:
+        return np.interp(np.arcsinh((levels - self._centre) / self._width), self.edges, self.scores)
+
+    def levels_at(self, scores: Floats) -> Floats:
+        return self._centre + self._width * np.sinh(np.interp(scores, self.scores, self.edges))
+
+
+def quantile_table(log_density: Callable[[Floats], Floats], centre: float, width: float, reach: float) -> Floats:
+    """Rows of a cubic in each interval of the score. The arguments are those of a `ScoreGrid`."""
+    known = ScoreGrid(log_density, centre, width, reach)
+    kept = np.abs(known.scores) < _WIDEST_SCORE + 2
+    scores = known.scores
+    spline = CubicHermiteSpline(scores[kept], known.edges[kept], known.slopes[kept])
 
     grid = np.linspace(-_WIDEST_SCORE, _WIDEST_SCORE, _INTERVALS + 1).clip(scores[kept][0], scores[kept][-1])
     values = centre + width * np.sinh(spline(grid))

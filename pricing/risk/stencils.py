@@ -44,7 +44,12 @@ class Stencils:
     def __init__(self, model: Model, claims: Sequence[Claim], fineness: float = 1.0) -> None:
         self._model, self._fineness, self._labels = model, fineness, model.value_labels()
         # Steps in time and in the parameters change the paths, so all the claims take the same ones.
-        self._elapsed = fineness * _TIME_STEP * min((c.first_time for c in claims if c.terms.time), default=0.0)
+        soonest = min((c.first_time for c in claims if c.terms.time), default=0.0)
+        self._elapsed = fineness * _TIME_STEP * soonest
+        # A model in discrete time moves by whole periods: an even number, so that each date rounds as it did.
+        if model.period:
+            self._elapsed = 2 * model.period * max(round(self._elapsed / (2 * model.period)), 1)
+        self._has_theta = 2 * self._elapsed + model.period < soonest
         last = max((claim.terms for claim in claims), key=lambda terms: terms.time)
         horizon = Horizon(last.time, last.carry)
         variance = model.law(horizon).black_variance() / (last.time or 1.0)
@@ -54,7 +59,7 @@ class Stencils:
         self._shifts: list[list[tuple[float, float]]] = []
         for at, (value, (name, start)) in enumerate(zip(model.values(), self._labels, strict=True)):
             share = _INTENSITY_STEP if name in model.intensity_names else usual
-            step = fineness * share * float(np.hypot(value, ranges[at].scale))
+            step = fineness * share * (ranges[at].size or float(np.hypot(value, ranges[at].scale)))
             self._shifts.append(_shifts(model, at, ranges[at], step, horizon) if start < last.time else [])
 
     def of(self, claim: Claim) -> tuple[dict[int, Stencil], dict[int, Stencil]]:
@@ -97,6 +102,8 @@ class Stencils:
         # Time only moves on: at a break or a pillar, theta is then from the shorter side, as a vanilla's is.
         time, step = claim.terms.time, self._elapsed
         found = {greeks.THETA: [(w / step, soft._replace(elapsed=at * step)) for at, w in _FORWARD] if time else []}
+        if time and not self._has_theta:
+            found.clear()
         for at, (shifts, (_, start)) in enumerate(zip(self._shifts, self._labels, strict=True)):
             if start >= time:
                 found[greeks.PARAMETERS + at] = []

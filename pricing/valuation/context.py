@@ -71,7 +71,7 @@ class Context:
         return found
 
     def _doubts(self, terms: Terms) -> list[str]:
-        found = [*self.market.warnings, *terms.timing.warnings]
+        found = [*self.market.warnings, *terms.timing.warnings, *self.law(terms).warnings()]
         if terms.time and (vol := math.sqrt(self.law(terms).black_variance() / terms.time)) > _SUSPECT_VOL:
             found.append(f"The model has a volatility of about {vol:.0%} a year to this expiry: check its units.")
         return found

@@ -49,11 +49,17 @@ def price_grid(
     able = able_engines(calls[0], context.model, law)
     (name,) = choose(engine or Engine(type="fft" if "fft" in able else able[0]), [able[:-1] or able])
 
+    if engine and name == "monte_carlo" and engine != Engine(type=name):
+        raise PricingError("engine", "a simulated grid takes no settings; /price/batch does")
+
     book = Book(calls)
     wings, used, details, warnings = find_wings(context, terms, book.log_strikes, name, 2, cache)
     call_values, put_values = book.values(wings), Book(puts).values(wings)
     error = terms.discount * float(max(call_values.error.max(), put_values.error.max()))
-    if error > (promised := PROMISED[name if isinstance(law, Law) else "fft"]) * context.market.spot:
+    if (
+        name != "monte_carlo"
+        and error > (promised := PROMISED[name if isinstance(law, Law) else "fft"]) * context.market.spot
+    ):
         warnings.append(inaccuracy(error, promised))
     deviations = np.where(terms.time > 0, wings.implied_deviations(), np.nan)
     deviations[deviations == 0] = np.nan

@@ -1,0 +1,132 @@
+"""The coordinates in which a GARCH model is fitted, and its fit to option prices."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from pricing.calibration.points import Laws, Points
+from pricing.calibration.settings import FitSettings
+from pricing.calibration.space import STABILITY_UNIT
+from pricing.errors import RequestError
+from pricing.models.base import Model
+from pricing.models.garch.innovations import INNOVATIONS, Innovations
+from pricing.models.garch.model import Garch, SampledLaw, fixed_noise
+from pricing.models.search import Search
+from pricing.numerics.arrays import Floats
+
+_SHAPE = {"steepness": Search(0.15, 300.0, 0.01), "skew": Search(-0.95, 0.95, 1.0)}
+_MOST_PATHS, _MOST_PATH_STEPS = 2**14, 5e6
+_ON_BOUND = 1e-4
+
+
+class GarchCoordinates:
+    """asinh(value / scale) of the parameters that are free. The innovations have two: see `Innovations.of_shape`."""
+
+    def __init__(
+        self, variance: float, periods_per_year: float, settings: FitSettings, held: Mapping[str, float]
+    ) -> None:
+        """`variance` is one period's, and `held` are the values of what this kind of fit leaves alone."""
+        self.variance, self._periods = variance, periods_per_year
+        self._innovations: type[Innovations] = INNOVATIONS[settings.innovations or "normal"]
+        searches = {
+            "omega": Search(1e-6 * variance, min(10 * variance, 1.0), 1e-3 * variance),
+            "alpha": Search(0.0, 1.0, 0.05),
+            "beta": Search(0.0, 1.0, 0.2),
+            "risk_premium": Search(-20.0, 20.0, 0.5),
+            "leverage": Search(-20.0, 20.0, 0.5),
+            "h0": Search(1e-2 * variance, min(100 * variance, 1.0), 1e-2 * variance),
+        } | (_SHAPE if self._innovations.names else {})
+        for part, given in (("fixed", settings.fixed), ("bounds", settings.bounds)):
+            for name, value in given.items():
+                legal = _legal(name, part, searches)
+                ends = np.array(value if part == "bounds" else (value, value), dtype=object)
+                if ends.shape != (2,) or isinstance(ends[0], tuple) or max(ends[0], legal[0]) > min(ends[1], legal[1]):
+                    raise RequestError(
+                        f"settings.{part}.{name}", f"{name} is one number from {legal[0]:g} to {legal[1]:g}"
+                    )
+                if part == "bounds":
+                    searches[name] = searches[name]._replace(lower=max(ends[0], legal[0]), upper=min(ends[1], legal[1]))
+        if settings.piecewise:
+            raise RequestError("settings.piecewise", "no parameter of garch can be piecewise")
+        self.fixed: dict[str, float] = {**held, **settings.fixed}  # type: ignore[dict-item]
+        self.names = [name for name in searches if name not in self.fixed]
+        least, most, self.scales = np.array([searches[name][:3] for name in self.names]).reshape(-1, 3).T
+        self.lower, self.upper = np.arcsinh(least / self.scales), np.arcsinh(most / self.scales)
+        self._least, self._most = least, most
+
+    def values(self, position: Floats) -> dict[str, float]:
+        free = (self.scales * np.sinh(position)).clip(self._least, self._most)
+        return self.fixed | dict(zip(self.names, free.tolist(), strict=True))
+
+    def position_of(self, values: Mapping[str, float]) -> Floats:
+        return np.arcsinh(np.array([values[name] for name in self.names]) / self.scales).clip(self.lower, self.upper)
+
+    def innovations(self, values: Mapping[str, float]) -> Innovations:
+        return self._innovations.of_shape(values.get("steepness", 1.0), values.get("skew", 0.0))
+
+    def model_of(self, values: Mapping[str, float]) -> Garch:
+        own = {name: value for name, value in values.items() if name not in _SHAPE}
+        return Garch.model_validate({**own, "periods_per_year": self._periods, "innovations": self.innovations(values)})
+
+    def guess(self, alpha: float, persistence: float, shift: float = 0.0) -> dict[str, float]:
+        level = {"omega": self.variance * (1 - persistence), "h0": self.variance, "steepness": 2.0, "skew": 0.0}
+        beta = persistence - alpha * (1 + shift**2)
+        return level | {"alpha": alpha, "beta": beta, "risk_premium": shift, "leverage": 0.0}
+
+    def on_bounds(self, position: Floats) -> list[str]:
+        return [
+            f"The parameter {name} is on its {side} bound, {bound:.6g}."
+            for side, edges, bounds in (("lower", self.lower, self._least), ("upper", self.upper, self._most))
+            for name, distance, bound in zip(self.names, np.abs(position - edges), bounds, strict=True)
+            if distance < _ON_BOUND
+        ]
+
+
+def _legal(name: str, part: str, searches: Mapping[str, Search]) -> tuple[float, float]:
+    if name not in searches:
+        raise RequestError(
+            f"settings.{part}.{name}", f"{name} is not a parameter here; choose from {', '.join(searches)}"
+        )
+    return {"omega": (1e-30, 1.0), "h0": (1e-30, 1.0)}.get(name, searches[name][:2])
+
+
+class GarchSpace(GarchCoordinates):
+    """Every trial runs on the same random numbers, so that prices are smooth in the parameters."""
+
+    tolerance = 1e-3  # Finer than this, a search only fits its own sample.
+
+    def __init__(self, points: Points, settings: FitSettings) -> None:
+        shape, periods = points.shape(), settings.periods_per_year or 252.0
+        # Prices see only the sum of the risk premium and the leverage.
+        super().__init__(min(shape.variance / periods, 0.01), periods, settings, {"leverage": 0.0})
+        self._stability, lean = settings.stability, float(np.clip(-shape.skews.mean(), -1.0, 1.0))
+        self.guesses = [self.model_of(self.values(self.position_of(self.guess(0.04, 0.985, lean))))]
+        self._ends = np.unique(self.guesses[0].periods_to(shape.times))
+        paths = int(np.clip(2 ** int(math.log2(_MOST_PATH_STEPS / self._ends[-1])), 256, _MOST_PATHS))
+        self._noise = [list(blocks) for blocks in fixed_noise(int(self._ends[-1]), 1, paths)]
+
+    def position(self, model: Model) -> Floats:
+        assert isinstance(model, Garch)
+        shift = model.risk_premium + model.leverage - self.fixed["leverage"]
+        own = {"omega": model.omega, "alpha": model.alpha, "beta": model.beta, "h0": model.first_variance}
+        return self.position_of(
+            own | {"risk_premium": shift} | dict(zip(_SHAPE, model.innovations.shape(), strict=True))
+        )
+
+    def model(self, position: Floats) -> Model:
+        return self.model_of(self.values(position))
+
+    def laws(self, model: Model) -> Laws:
+        assert isinstance(model, Garch)
+        finals = model.stepper().finals(self._ends, self._noise)
+        return lambda terms: SampledLaw(finals[self._ends.searchsorted(model.periods_to(np.array([terms.time]))[0])])
+
+    def tangents(self, position: Floats) -> None:
+        return None
+
+    def penalties(self, previous: Model | None) -> tuple[Floats, Floats]:
+        if previous is None or not self._stability:
+            return np.empty((0, len(self.names))), np.empty(0)
+        pull = STABILITY_UNIT * self._stability**0.5
+        return pull * np.eye(len(self.names)), pull * self.position(previous)

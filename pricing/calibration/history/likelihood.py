@@ -1,0 +1,129 @@
+"""Maximises a likelihood within bounds, and takes standard errors from its curvature."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from pricing.errors import PricingError, RequestError
+from pricing.models.base import Model
+from pricing.numerics.arrays import Floats
+
+_NO_MODEL = 1e6  # a cost per observation that no model has; the solver needs a finite one
+_SLOPE_STEP = 1e-6
+_ON_BOUND = 1e-5
+_CONVERGED = 0.05  # of log likelihood that a Newton step may still promise
+
+
+class Residuals(NamedTuple):
+    """What should be independent draws from one law, and that law. Its density is sharpest near `centre`."""
+
+    values: Floats
+    log_density: Callable[[Floats], Floats]
+    centre: float
+
+
+class Likelihood(ABC):
+    """Positions are scaled to be of order one, whatever the size of the returns."""
+
+    count: int
+    lower: Floats
+    upper: Floats
+    has_cusps = False
+
+    @abstractmethod
+    def starts(self) -> Sequence[Floats]: ...
+
+    @abstractmethod
+    def value(self, position: Floats) -> float:
+        """The log likelihood. Raises a PricingError where there is no model."""
+
+    @abstractmethod
+    def estimates(self, position: Floats) -> dict[str, float]:
+        """The mean and the model's parameters, by name."""
+
+    @abstractmethod
+    def model(self, position: Floats) -> Model: ...
+
+    @abstractmethod
+    def residuals(self, position: Floats) -> Residuals: ...
+
+    @abstractmethod
+    def on_bounds(self, position: Floats) -> list[str]: ...
+
+    def cost(self, position: Floats) -> float:
+        try:
+            cost = -self.value(position) / self.count
+        except PricingError:
+            return _NO_MODEL
+        return min(cost, _NO_MODEL) if math.isfinite(cost) else _NO_MODEL
+
+    def cost_and_slopes(self, position: Floats) -> tuple[float, Floats]:
+        cost = self.cost(position)
+        steps = np.where(position + _SLOPE_STEP > self.upper, -_SLOPE_STEP, _SLOPE_STEP) / 10
+        slopes = np.array([self.cost(position + shift) - cost for shift in np.diag(steps)]) / steps
+        return cost, np.where(np.abs(slopes) < _NO_MODEL, slopes, 0.0)
+
+    def curvature(self, position: Floats, inner: list[int]) -> tuple[Floats, Floats]:
+        """The cost's slopes and Hessian, over steps of a fraction of a standard error, which ride over any cusps."""
+        room = np.minimum(position - self.lower, self.upper - position)[inner]
+        shifts = (
+            np.diag(np.minimum((1.0 if self.has_cusps else 0.1) / math.sqrt(self.count), room / 2))
+            @ np.eye(len(position))[inner]
+        )
+        sizes, here = shifts.sum(axis=1), self.cost(position)
+        up, down = (np.array([self.cost(position + sign * shift) for shift in shifts]) for sign in (1, -1))
+        bends = up + down - 2 * here
+        hessian = np.diag(bends)
+        for i in range(len(inner)):
+            for j in range(i):
+                both = sum(self.cost(position + sign * (shifts[i] + shifts[j])) for sign in (1, -1)) - 2 * here
+                hessian[i, j] = hessian[j, i] = (both - bends[i] - bends[j]) / 2
+        return (up - down) / (2 * sizes), hessian / np.outer(sizes, sizes)
+
+
+class Maximum(NamedTuple):
+    position: Floats
+    log_likelihood: float
+    converged: bool
+    standard_errors: dict[str, float | None]
+
+
+def maximise(likelihood: Likelihood) -> Maximum:
+    bounds = np.column_stack((likelihood.lower, likelihood.upper))
+    with np.errstate(all="ignore"):  # A trial that overflows has no finite likelihood, and is turned down.
+        options = {"ftol": 1e-12, "maxiter": 200}
+        results = [
+            minimize(likelihood.cost_and_slopes, start, jac=True, method="SLSQP", bounds=bounds, options=options)
+            for start in likelihood.starts()
+        ]
+        best = min(results, key=lambda result: result.fun)
+        if likelihood.has_cusps or not best.success:
+            simplex = {"xatol": 1e-5, "fatol": 1e-4 / likelihood.count, "maxfev": 1500}
+            best = minimize(
+                likelihood.cost, best.x.clip(*bounds.T), method="Nelder-Mead", bounds=bounds, options=simplex
+            )
+        position = best.x.clip(*bounds.T)
+        if likelihood.cost(position) >= _NO_MODEL:
+            raise RequestError("settings", "no model within fixed and bounds gives these returns a likelihood")
+        inner = np.flatnonzero(
+            np.minimum(position - likelihood.lower, likelihood.upper - position) > _ON_BOUND
+        ).tolist()
+        slopes, hessian = likelihood.curvature(position, inner)
+    is_curved = bool(np.isfinite(hessian).all() and (np.linalg.eigvalsh(hessian) > 0).all())
+    covariance = np.linalg.inv(hessian) / likelihood.count if is_curved else np.full_like(hessian, np.nan)
+    promise = 0.5 * likelihood.count**2 * slopes @ covariance @ slopes
+    converged = bool(best.success) and (likelihood.has_cusps or not promise > _CONVERGED)
+    return Maximum(position, likelihood.value(position), converged, _errors(likelihood, position, inner, covariance))
+
+
+def _errors(likelihood: Likelihood, position: Floats, inner: list[int], covariance: Floats) -> dict[str, float | None]:
+    """By the delta method. There is none for what is fixed or on a bound, or if the likelihood is flat."""
+    here = likelihood.estimates(position)
+    moved = [likelihood.estimates(position + shift) for shift in _SLOPE_STEP * np.eye(len(position))[inner]]
+    slopes = {name: np.array([each[name] - value for each in moved]) / _SLOPE_STEP for name, value in here.items()}
+    errors = {name: float(np.sqrt(slope @ covariance @ slope)) for name, slope in slopes.items()}
+    return {name: error if error > 0 else None for name, error in errors.items()}

@@ -1,0 +1,132 @@
+"""A history of spot rates, and the returns that can be trusted in it."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from pricing.errors import PricingError
+from pricing.market.expiry import Day
+from pricing.numerics.arrays import Floats, Indices
+from pricing.schema import Level, Schema
+
+MAX_POINTS = 100_000
+FEWEST_RETURNS = 20
+
+# Days between points, as (least, most), and the periods a year that they mean.
+_SPACINGS = {"daily": (1, 4, 252.0), "weekly": (5, 10, 52.0), "monthly": (25, 35, 12.0)}
+_MOST_LISTED = 3
+_REDENOMINATION = np.log(1.8)
+_LEAST_JUMP, _JUMP_DEVIATIONS = 0.04, 12.0
+
+
+class History(Schema):
+    spots: list[Level] = Field(max_length=MAX_POINTS, description="Oldest first, unless there are dates")
+    dates: Annotated[list[Day], Field(max_length=MAX_POINTS)] | None = Field(
+        None, description="One a spot, in any order"
+    )
+
+    @model_validator(mode="after")
+    def _lengths_match(self) -> Self:
+        if self.dates is not None and len(self.dates) != len(self.spots):
+            shorter = "dates" if len(self.dates) < len(self.spots) else "spots"
+            raise PricingError(
+                f"{shorter}.{min(len(self.dates), len(self.spots))}",
+                f"this is missing: there are {len(self.spots)} spots and {len(self.dates)} dates",
+            )
+        return self
+
+
+@dataclass(frozen=True)
+class Series:
+    """In order of time, with one point a date."""
+
+    spots: Floats
+    days: Indices | None  # ordinals
+    positions: Indices  # in the request
+    warnings: list[str]
+
+    @classmethod
+    def of(cls, history: History, until: date | None = None) -> "Series":
+        spots, positions = np.array(history.spots), np.arange(len(history.spots))
+        if history.dates is None:
+            return cls(spots, None, positions, [])
+        days, warnings = np.array([day.toordinal() for day in history.dates], dtype=np.intp), []
+        positions = np.argsort(days, kind="stable")
+        repeated = np.diff(days[positions], append=-1) == 0
+        if repeated.any():
+            names = _listed([str(date.fromordinal(day)) for day in np.unique(days[positions[repeated]]).tolist()])
+            warnings.append(f"The history repeats {names}; the last spot given for each date is used.")
+        positions = positions[~repeated]
+        if until is not None and (later := days[positions] > until.toordinal()).any():
+            warnings.append(
+                f"{later.sum()} spots of the history lie after the valuation date, {until}, and are left out."
+            )
+            positions = positions[~later]
+        return cls(spots[positions], days[positions], positions, warnings)
+
+    def at(self, kept: Indices) -> "Series":
+        return Series(
+            self.spots[kept], None if self.days is None else self.days[kept], self.positions[kept], self.warnings
+        )
+
+    def returns(self) -> Floats:
+        if len(self.spots) <= FEWEST_RETURNS:
+            raise PricingError(
+                f"history.spots.{len(self.spots)}",
+                f"the history ends here, with {len(self.spots)} usable spots; a fit needs {FEWEST_RETURNS + 1}",
+            )
+        returns = np.diff(np.log(self.spots))
+        if returns.std() < 1e-12:
+            raise PricingError(
+                "history.spots",
+                f"from position 0 to {len(returns)} every return is the same, so there is nothing to fit",
+            )
+        return returns
+
+    def periods_per_year(self) -> tuple[float, list[str]]:
+        if self.days is None:
+            return _SPACINGS["daily"][2], []
+        gaps = np.diff(self.days)
+        usual, warnings = float(np.median(gaps)), []
+        periods = next((count for least, most, count in _SPACINGS.values() if least <= usual <= most), None)
+        if periods is None:
+            periods = max(365.25 / usual, 1.0)
+            warnings.append(
+                f"The dates are about {usual:g} days apart, which is taken as {periods:.3g} periods a year."
+            )
+        elif usual <= _SPACINGS["daily"][1] and not 0.85 * periods < (seen := 365.25 / gaps.mean()) < 1.15 * periods:
+            warnings.append(
+                f"The history has {seen:.0f} spots a year, and 252 is assumed: see settings.periods_per_year."
+            )
+        if len(wide := np.flatnonzero(gaps > max(7, 1.9 * usual))):
+            names = _listed([f"{gaps[at]} days before {self._name(at + 1)}" for at in wide.tolist()])
+            warnings.append(f"The history has a gap of {names}; each counts as one period.")
+        return periods, warnings
+
+    def suspect_moves(self, returns: Floats) -> list[str]:
+        sizes, found = np.abs(returns), []
+        usual = 1.4826 * np.median(sizes[sizes > 0])
+        large = np.flatnonzero(sizes > max(_LEAST_JUMP, _JUMP_DEVIATIONS * usual)).tolist()
+        spikes = [at for at in large if at + 1 < len(returns) and abs(returns[at] + returns[at + 1]) < 0.2 * sizes[at]]
+        lasting = sorted(set(large) - set(spikes) - {at + 1 for at in spikes})
+        for places, meaning in (
+            (spikes, "leaps and comes straight back, like a typing error"),
+            ([at for at in lasting if sizes[at] > _REDENOMINATION], "changes scale, like a redenomination"),
+            ([at for at in lasting if sizes[at] <= _REDENOMINATION], "jumps far beyond its usual moves"),
+        ):
+            if places:
+                names = _listed([f"{self._name(at + 1)} (×{np.exp(returns[at]):.3g})" for at in places])
+                found.append(f"The history {meaning}, at {names}. It is fitted as it stands.")
+        return found
+
+    def _name(self, at: int) -> str:
+        day = "" if self.days is None else f", {date.fromordinal(int(self.days[at]))}"
+        return f"history.spots.{self.positions[at]}{day}"
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_LISTED
+    return "; ".join(names[:_MOST_LISTED]) + (f"; and {more} more" if more > 0 else "")

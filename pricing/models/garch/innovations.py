@@ -1,0 +1,185 @@
+"""The law of one period's shock, standardised to mean 0 and variance 1."""
+
+import math
+from abc import abstractmethod
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field
+
+from pricing.models.base import Range
+from pricing.models.garch.recursion import MEIXNER, NIG, NORMAL
+from pricing.models.levy import LevyModel
+from pricing.models.meixner import Meixner
+from pricing.models.nig import NormalInverseGaussian, require_skew_within
+from pricing.numerics.arrays import Floats
+from pricing.numerics.quantiles import quantile_table
+from pricing.schema import Number, Schema, any_case_type
+
+_Positive = Annotated[Number, Field(ge=1e-4, le=1e4)]
+
+
+class Innovations(Schema):
+    type: str
+
+    names: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def of_shape(cls, steepness: float, skew: float) -> Self:
+        """Two numbers fix a standardised law: `steepness` is large for a nearly normal one, and |skew| < 1."""
+        return cls.model_validate({})
+
+    def shape(self) -> tuple[float, float]:
+        """The inverse of `of_shape`."""
+        return 1.0, 0.0
+
+    def check(self) -> None:
+        """Raises a PricingError unless the parameters define a law."""
+
+    def model_post_init(self, context: Any, /) -> None:
+        self.check()
+
+    def ranges(self) -> list[Range]:
+        return []
+
+    @abstractmethod
+    def log_density(self, z: Floats) -> Floats: ...
+
+    @abstractmethod
+    def growth_terms(self) -> Floats:
+        """The kind of law, then what `recursion.log_growth` needs of it."""
+
+    def largest_variance(self) -> float:
+        """Past this, exp(√h·shock) has no finite mean (Moolman, 6.11 and 6.20)."""
+        return math.inf
+
+    def table(self) -> Floats:
+        """Quantiles by normal score; empty for the normal law itself."""
+        return np.empty((0, 4))
+
+
+class NormalInnovations(Innovations):
+    type: Literal["normal"] = "normal"
+
+    def log_density(self, z: Floats) -> Floats:
+        return -0.5 * (z * z + math.log(2 * math.pi))
+
+    def growth_terms(self) -> Floats:
+        return np.array([NORMAL, 0.0, 0.0, 0.0, 0.0])
+
+
+class _Shaped(Innovations):
+    alpha: _Positive
+    beta: Number
+    delta: _Positive
+
+    names = ("alpha", "beta", "delta")
+
+    @abstractmethod
+    def _standard(self) -> tuple[LevyModel, float]:
+        """The same law scaled to a variance of 1, and its mean then."""
+
+    def ranges(self) -> list[Range]:
+        return [Range(1e-4, 1e4, 0.0), Range(-math.inf, math.inf, 0.5 * min(self.alpha, 1.0)), Range(1e-4, 1e4, 0.0)]
+
+    def log_density(self, z: Floats) -> Floats:
+        law, mean = self._standard()
+        return law.log_density(z + mean, 1.0)
+
+    def table(self) -> Floats:
+        law, mean = self._standard()
+        reach, width = 12 + abs(mean) + 50 / min(np.abs(law.strip())), min(1.0, self._peak_width())
+        return quantile_table(self.log_density, -mean if width < 1 else 0.0, width, reach)
+
+    @abstractmethod
+    def _peak_width(self) -> float: ...
+
+
+def _unchecked(law: LevyModel, **fields: float) -> LevyModel:
+    """A shock needs no finite forward of its own."""
+    return law.model_copy(update=fields)
+
+
+_NIG, _MEIXNER = (kind.model_validate(kind.example_fields()) for kind in (NormalInverseGaussian, Meixner))
+
+
+class NigInnovations(_Shaped):
+    """An NIG law, less its mean and over its deviation."""
+
+    type: Literal["nig"] = "nig"
+
+    @classmethod
+    def of_shape(cls, steepness: float, skew: float) -> Self:
+        alpha = math.sqrt(steepness) / (1 - skew**2)
+        return cls(alpha=alpha, beta=skew * alpha, delta=math.sqrt(steepness * (1 - skew**2)))
+
+    def shape(self) -> tuple[float, float]:
+        return self.delta * math.sqrt(self.alpha**2 - self.beta**2), self.beta / self.alpha
+
+    def check(self) -> None:
+        require_skew_within(self.alpha, self.beta)
+
+    def _scaled(self) -> tuple[float, float, float, float]:
+        gamma = math.sqrt((self.alpha - self.beta) * (self.alpha + self.beta))
+        deviation = self.alpha * math.sqrt(self.delta / gamma**3)
+        delta = self.delta / deviation
+        return self.alpha * deviation, self.beta * deviation, delta, delta * self.beta / gamma
+
+    def _standard(self) -> tuple[LevyModel, float]:
+        alpha, beta, delta, mean = self._scaled()
+        return _unchecked(_NIG, alpha=alpha, beta=beta, delta=delta), mean
+
+    def _peak_width(self) -> float:
+        return self._scaled()[2]
+
+    def growth_terms(self) -> Floats:
+        return np.array([NIG, *self._scaled()])
+
+    def largest_variance(self) -> float:
+        alpha, beta, *_ = self._scaled()
+        return (alpha - beta) ** 2
+
+
+class MeixnerInnovations(_Shaped):
+    """A Meixner law, less its mean and over its deviation. Its alpha, a scale, then drops out."""
+
+    type: Literal["meixner"] = "meixner"
+    beta: Number = Field(ge=-3.14, le=3.14)
+
+    @classmethod
+    def of_shape(cls, steepness: float, skew: float) -> Self:
+        beta, delta = 2 * math.asin(skew), steepness / 3
+        return cls(alpha=math.cos(beta / 2) * math.sqrt(2 / delta), beta=beta, delta=delta)
+
+    def shape(self) -> tuple[float, float]:
+        return 3 * self.delta, math.sin(self.beta / 2)
+
+    def ranges(self) -> list[Range]:
+        return [Range(1e-4, 1e4, 0.0), Range(-3.14, 3.14, 0.5), Range(1e-4, 1e4, 0.0)]
+
+    def _scaled(self) -> tuple[float, float, float, float]:
+        alpha = math.cos(self.beta / 2) * math.sqrt(2 / self.delta)
+        return alpha, self.beta, self.delta, alpha * self.delta * math.tan(self.beta / 2)
+
+    def _standard(self) -> tuple[LevyModel, float]:
+        alpha, beta, delta, mean = self._scaled()
+        return _unchecked(_MEIXNER, alpha=alpha, beta=beta, delta=delta), mean
+
+    def _peak_width(self) -> float:
+        return self._scaled()[0] * self.delta
+
+    def growth_terms(self) -> Floats:
+        return np.array([MEIXNER, *self._scaled()])
+
+    def largest_variance(self) -> float:
+        # At Moolman's own bound the mean is infinite.
+        return (0.99 * (math.pi - self.beta) / self._scaled()[0]) ** 2
+
+
+_Union = NormalInnovations | NigInnovations | MeixnerInnovations
+AnyInnovations = Annotated[_Union, Field(discriminator="type"), any_case_type(_Union)]
+INNOVATIONS: dict[str, type[Innovations]] = {
+    "normal": NormalInnovations,
+    "nig": NigInnovations,
+    "meixner": MeixnerInnovations,
+}

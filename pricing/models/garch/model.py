@@ -1,0 +1,216 @@
+"""The model under the risk-neutral measure (Moolman, 6.14 and 6.15)."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field
+
+from pricing.errors import PricingError, RequestError, inside
+from pricing.models.base import ByParameter, Model, Range
+from pricing.models.garch import recursion
+from pricing.models.garch.innovations import AnyInnovations, NormalInnovations
+from pricing.models.law import DirectLaw, Horizon
+from pricing.models.sampler import Sampler
+from pricing.numerics.arrays import Floats, Indices
+from pricing.numerics.noise import Noise, NoiseSource
+from pricing.numerics.paths import Paths
+from pricing.schema import Number
+
+_LARGEST_VARIANCE = 1.0  # of one period, under any innovations: an explosive recursion must still end in a number
+_MOST_PERIODS = 30_000
+_REPLICATES, _MOST_PATH_STEPS = 16, 6e7
+_PILOT_PATHS = 4096
+
+
+class Garch(Model):
+    """Duan's GARCH(1,1): h' = min(omega + alpha·h·(shock − risk_premium − leverage)² + beta·h, cap), per period."""
+
+    type: Literal["garch"] = "garch"
+    omega: Number = Field(ge=0, le=1, description="The constant in one period's variance", examples=[1e-6])
+    alpha: Number = Field(ge=0, le=2, description="The weight of the last squared shock", examples=[0.06])
+    beta: Number = Field(ge=0, le=1, description="The weight of the last variance", examples=[0.91])
+    risk_premium: Number = Field(0.0, ge=-50, le=50, description="Excess return per unit of deviation")
+    leverage: Number = Field(0.0, ge=-50, le=50, description="How much more a fall raises the variance than a rise")
+    h0: Number | None = Field(
+        None, gt=0, le=1, description="The first period's variance; by default the risk-neutral stationary one"
+    )
+    periods_per_year: Number = Field(252.0, ge=1, le=1e5, description="252 for daily periods")
+    innovations: AnyInnovations = NormalInnovations()
+
+    has_diffusion = True  # A continuous watch takes each period as a Brownian bridge.
+
+    @classmethod
+    def example_fields(cls) -> dict[str, Any]:
+        return {name: field.examples[0] for name, field in cls.model_fields.items() if field.examples}
+
+    @property
+    def persistence(self) -> float:
+        return self.alpha * (1 + (self.risk_premium + self.leverage) ** 2) + self.beta
+
+    @property
+    def first_variance(self) -> float:
+        return self.omega / (1 - self.persistence) if self.h0 is None else self.h0
+
+    @property
+    def cap(self) -> float:
+        return min(self.innovations.largest_variance(), _LARGEST_VARIANCE)
+
+    @property
+    def period(self) -> float:
+        return 1 / self.periods_per_year
+
+    def check(self) -> None:
+        with inside("innovations"):
+            self.innovations.check()
+        if self.h0 is None and self.persistence >= 1:
+            raise PricingError(
+                "h0",
+                "there is no stationary variance to start from, since alpha·(1 + (risk_premium + leverage)²) + beta "
+                f"is {self.persistence:.6g} and not under 1: give h0",
+            )
+
+    def periods_to(self, times: Floats) -> Indices:
+        counts = np.maximum(np.rint((times * self.periods_per_year).round(9)), times > 0).astype(np.intp)
+        if counts.max() > _MOST_PERIODS:
+            raise RequestError("model.periods_per_year", f"the expiry is over {_MOST_PERIODS:,} periods away")
+        return counts
+
+    def law(self, horizon: Horizon) -> "GarchLaw":
+        return GarchLaw(self, int(self.periods_to(np.array([horizon.time]))[0]))
+
+    def fewest_steps_per_year(self) -> float:
+        return self.periods_per_year  # so that the noise has a row for every period
+
+    def stepper(self) -> "Stepper":
+        shift = self.risk_premium + self.leverage
+        coefficients = np.array([self.omega, self.alpha, self.beta, shift, self.first_variance, self.cap])
+        return Stepper(coefficients, self.innovations.growth_terms(), self.innovations.table())
+
+    def sampler(self, times: Floats, carry: float) -> Sampler:
+        stepper, ends = self.stepper(), self.periods_to(times[1:])
+        return Sampler(1, lambda noise: Paths.of_increments(*stepper.run(ends, noise)[:2]))
+
+    def _own_names(self) -> list[str]:
+        return ["omega", "alpha", "beta", "risk_premium", "leverage", *["h0"] * (self.h0 is not None)]
+
+    def values(self) -> Floats:
+        shape = (getattr(self.innovations, name) for name in self.innovations.names)
+        return np.array([*(getattr(self, name) for name in self._own_names()), *shape])
+
+    def value_labels(self) -> list[tuple[str, float]]:
+        return [(name, 0.0) for name in (*self._own_names(), *self.innovations.names)]
+
+    def value_ranges(self, variance: float) -> list[Range]:
+        level = 1e-3 * variance / self.periods_per_year
+        own = [Range(0, 1, level), Range(0, 2, 0.01), Range(0, 1, 0.01), *[Range(-50, 50, 0.5)] * 2, Range(0, 1, level)]
+        # Prices turn on how far the persistence is from 1, and not on beta's own size.
+        own[2] = own[2]._replace(size=max(abs(1 - self.persistence), 0.01))
+        return [*own[: len(self._own_names())], *self.innovations.ranges()]
+
+    def named(self, vector: Floats) -> ByParameter:
+        own, shape = dict(zip(self._own_names(), vector.tolist(), strict=False)), vector[len(self._own_names()) :]
+        return own | (
+            {"innovations": dict(zip(self.innovations.names, shape.tolist(), strict=True))} if len(shape) else {}
+        )
+
+    def with_values(self, vector: Floats) -> Self:
+        named = self.named(vector)
+        return self.model_copy(
+            update=named | {"innovations": self.innovations.model_copy(update=named.get("innovations"))}
+        )
+
+    def fields(self) -> dict[str, Any]:
+        return self.model_dump(exclude_none=True)
+
+
+@dataclass(frozen=True)
+class Stepper:
+    coefficients: Floats
+    growth_terms: Floats
+    table: Floats
+
+    def run(self, ends: Indices, noise: Noise) -> tuple[Floats, Floats, float]:
+        return recursion.simulate(self.coefficients, self.growth_terms, self.table, ends, noise.normals[0])
+
+    def finals(self, ends: Indices, replicates: Iterable[Iterable[Noise]]) -> Floats:
+        """exp X at each period, as [period, replicate, path], scaled so that each replicate holds the forward."""
+        levels = [np.hstack([self.run(ends, noise)[0] for noise in blocks]).cumsum(axis=0) for blocks in replicates]
+        growths = np.exp(np.stack(levels, axis=1).clip(-600, 600))
+        return growths / growths.mean(axis=2, keepdims=True)
+
+
+def fixed_noise(periods: int, replicates: int, paths: int) -> Iterable[Iterable[Noise]]:
+    source = NoiseSource(np.arange(periods + 1.0), 1)
+    return (source.replicate(0, number, paths) for number in range(replicates))
+
+
+class SampledLaw(DirectLaw):
+    """Known by its samples. It serves a delta's strike, a grid and a fit; prices come from the simulation engine."""
+
+    is_simulated = True
+
+    def __init__(self, finals: Floats) -> None:
+        self._finals = finals
+
+    def finals(self) -> Floats:
+        return self._finals
+
+    def black_variance(self) -> float:
+        return -8 * math.log(np.sqrt(self.finals()).mean())
+
+    def wings(self, log_strikes: Floats, order: int) -> tuple[Floats, Floats]:
+        """The errors are one standard error. The density is smoothed over a tenth of a deviation."""
+        finals, strikes, sides = self.finals(), np.exp(log_strikes), np.where(log_strikes >= 0, 1.0, -1.0)
+        sums = recursion.option_sums(finals, strikes, sides) / finals.shape[1]
+        jets = [sums[0], -sides * strikes * sums[1]]
+        if order >= 2:
+            width, calls = 0.1 * math.sqrt(self.black_variance()), np.ones_like(sides)
+            below, above = (recursion.option_sums(finals, strikes * math.exp(h), calls)[1] for h in (-width, width))
+            jets.append(jets[1] + strikes * (below - above) / (2 * width * finals.shape[1]))
+        stacked = np.array(jets[: order + 1])
+        return stacked.mean(axis=1), stacked.std(axis=1) / math.sqrt(max(len(finals) - 1, 1))
+
+
+class GarchLaw(SampledLaw):
+    def __init__(self, model: Garch, periods: int) -> None:
+        self._model, self._periods = model, periods
+
+    def finals(self) -> Floats:
+        return self._sampled
+
+    @cached_property
+    def _sampled(self) -> Floats:
+        paths = 2 ** int(np.clip(math.log2(_MOST_PATH_STEPS / (_REPLICATES * self._periods)), 7, 13))
+        return self._model.stepper().finals(np.array([self._periods]), fixed_noise(self._periods, _REPLICATES, paths))[
+            0
+        ]
+
+    def black_variance(self) -> float:
+        """The sum of the periods' mean variances, each held under the cap."""
+        model = self._model
+        with np.errstate(over="ignore"):
+            decays = np.minimum(model.persistence ** np.arange(self._periods, dtype=float), 1e100)
+        return float(
+            np.minimum(model.first_variance * decays + model.omega * (decays.cumsum() - decays), model.cap).sum()
+        )
+
+    @property
+    def details(self) -> Mapping[str, float]:
+        return {"periods": self._periods, "h0": self._model.first_variance}
+
+    def warnings(self) -> list[str]:
+        if not self._periods:
+            return []
+        stepper, ends, paths = (
+            self._model.stepper(),
+            np.array([self._periods]),
+            min(_PILOT_PATHS, 4_000_000 // self._periods),
+        )
+        capped = sum(stepper.run(ends, noise)[2] for blocks in fixed_noise(self._periods, 1, paths) for noise in blocks)
+        if not capped:
+            return []
+        return [f"The variance meets its cap, {self._model.cap:.3g} a period, on about {capped / paths:.2%} of paths."]
