@@ -60,7 +60,7 @@ class NormalInverseGaussian(ClockedModel):
         return {"alpha": room, "beta": room, "delta": RELATIVE_STEP * self.delta}
 
     def motion(self) -> ClockedMotion:
-        gamma = self._real_root(0.0)
+        gamma = max(self._real_root(0.0), 1e-8 * self.alpha)  # Only a derivative's look past the bound meets the floor.
         return ClockedMotion(INVERSE_GAUSSIAN, self.delta * gamma, self.beta / gamma**2, 1 / gamma**2)
 
     def log_density(self, x: Floats, time: float) -> Floats:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pricing.engines.choice import Engine
 from pricing.engines.simulation.grid import TimeGrid, event_times
 from pricing.instruments.claims import Claim
+from pricing.instruments.several import OnLegs
 from pricing.models.base import Model
 from pricing.risk.stencils import scenario_counts
 
@@ -31,7 +32,7 @@ class Plan:
     def of(cls, model: Model, claims: Sequence[Claim], engine: Engine | None, with_greeks: bool) -> "Plan":
         engine = engine or Engine(type="monte_carlo")
         grid = TimeGrid.of(claims, model, engine.steps_per_year)
-        paths = engine.paths or _default_paths(grid.steps)
+        paths = engine.paths or _default_paths(grid.steps) * (2 if any(map(_is_on_many_legs, claims)) else 1)
         fewer, coarser = paths * with_greeks, grid
         if with_greeks and scenario_counts(model, float(grid.times[-1]))[1] > _FEW_RUNS:
             fewer = min(paths, max(paths // 2, _FEWEST_PARAMETER_PATHS))
@@ -45,6 +46,11 @@ class Plan:
             coarser,
             engine.sampling != "sequential",
         )
+
+
+def _is_on_many_legs(claim: Claim) -> bool:
+    """Its clocks and motions then outnumber the Sobol coordinates, and its error is larger."""
+    return isinstance(claim, OnLegs) and len(claim.legs) > 5
 
 
 def _default_paths(steps: int) -> int:

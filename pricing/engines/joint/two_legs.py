@@ -13,13 +13,15 @@ from pricing.errors import RequestError
 from pricing.instruments.several import Converted, OnExtreme, OnLegs
 from pricing.models.joint.base import JointModel
 from pricing.models.joint.clocked import ClockedJoint, Motions, Structure
-from pricing.models.joint.copula import CopulaVg, TwoLegs
+from pricing.models.joint.copula import CopulaVg
+from pricing.models.joint.tied import Strike, TiedLegs
 from pricing.numerics.arrays import Floats
 
 _SIZES = (6, 9, 13, 19, 28)  # nodes on each clock
 _PROBE_SIZE = 13
 _TOLERANCE = 2e-8  # of the weighted spots
 _LEAST_WEIGHT = 1e-14
+_LARGEST_ADJUSTMENT = 460.0
 
 
 def two_leg_value(
@@ -35,10 +37,15 @@ def two_leg_value(
 
     def value(size: int) -> float:
         if isinstance(model, CopulaVg):
-            return _on_copula(claim, TwoLegs(model, time, first, second, 3 * size), *amounts)
+            return _on_copula(claim, model.tied(time, first, second, 3 * size), *amounts)
         return _on_clocks(claim, Structure(model), time, (first, second), amounts, size)
 
-    return (value(_PROBE_SIZE), math.nan) if is_probe else _refined(value, float(np.abs(amounts).sum()), claim.strike)
+    if is_probe:
+        return value(_PROBE_SIZE), math.nan
+    found, error = _refined(value, float(np.abs(amounts).sum()), claim.strike)
+    if isinstance(model, CopulaVg):
+        error += 2 * float(np.abs(amounts).sum()) * sum(model.tied(time, first, second, 0).lost_forwards())
+    return found, error
 
 
 def _refined(value: Callable[[int], float], size: float, strike: float) -> tuple[float, float]:
@@ -49,7 +56,7 @@ def _refined(value: Callable[[int], float], size: float, strike: float) -> tuple
         error = max(2 * abs(values[-1] - values[-2]), 0.25 * abs(values[-2] - values[-3]))
         if error < _TOLERANCE * size:
             break
-    return max(values[-1], 0.0), error + 1e-9 * size + ROUNDING * abs(strike)
+    return max(values[-1], 0.0), error + _TOLERANCE * size + ROUNDING * abs(strike)
 
 
 def _by_one_transform(claim: OnLegs, structure: Structure, time: float, forwards: Floats) -> tuple[float, float]:
@@ -62,7 +69,10 @@ def _by_one_transform(claim: OnLegs, structure: Structure, time: float, forwards
     elif len(legs) > 1:
         exposure, strike = exposure - numeraire, -amounts[legs[1]]
     motions = Motions(structure.along(exposure, numeraire))
-    amount = amounts[legs[0]] * math.exp(time * (motions.growth - exposure @ structure.growths))
+    adjustment = time * (motions.growth - exposure @ structure.growths)  # of the log forward; 0 but for a quanto
+    if abs(adjustment) > _LARGEST_ADJUSTMENT:
+        raise RequestError("model", "the legs' covariance is so large that the forward leaves the range of numbers")
+    amount = amounts[legs[0]] * math.exp(adjustment)
     side = math.copysign(1.0, amount)
     values, errors = options_on(motions.law(time), abs(amount), np.array([side * strike]), side * claim.sign)
     return float(values[0]), float(abs(errors[0]))
@@ -98,10 +108,13 @@ def _on_clocks(
     return float(weights @ calls_on_sums(sign * first, sign * second, s1, s2, rho, sign * claim.strike, *across))
 
 
-def _on_copula(claim: OnLegs, two: TwoLegs, first: float, second: float) -> float:
+def _on_copula(claim: OnLegs, two: TiedLegs, first: float, second: float) -> float:
     """Given the second leg, every payoff is made of calls on the first."""
     strike = claim.strike
-    scores, weights = two.outer([math.log(strike / second)] if second and strike / second > 0 else [])
+    turns: list[Strike] = [lambda growths: (strike - second * growths) / first]
+    if isinstance(claim, OnExtreme):
+        turns = [lambda growths: second * growths / first, lambda growths: np.full_like(growths, strike / first)]
+    scores, weights = two.outer([math.log(strike / second)] if second and strike / second > 0 else [], turns)
     growths = np.exp(two.second.level(scores))
     other, size = second * growths, abs(first)
 

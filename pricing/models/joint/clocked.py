@@ -103,7 +103,7 @@ class ClockedJoint(JointModel):
         one, other = structure.legs[first], structure.legs[second]
         by_clock = one.drift * other.drift * bool(structure.clock.drivers)
         covariance = structure.common * (structure.covariances[first, second] + by_clock)
-        return float(covariance / max(one.yearly_variance() * other.yearly_variance(), 1e-300) ** 0.5)
+        return float(np.clip(covariance / max(one.yearly_variance() * other.yearly_variance(), 1e-300) ** 0.5, -1, 1))
 
     def curvatures(self, time: float, first: int, second: int, x: Floats, y: Floats, coarse: bool) -> Floats:
         structure = Structure(self)
@@ -154,6 +154,12 @@ class MultiGk(ClockedJoint):
     legs: tuple[GarmanKohlhagen, ...] = LEGS
     leg_kind = GarmanKohlhagen
 
+    def curvatures(self, time: float, first: int, second: int, x: Floats, y: Floats, coarse: bool) -> Floats:
+        # The same everywhere. A transform would lose the corners, where a strong correlation leaves no density.
+        rho, one, other = self.correlations()[first, second], self.legs[first].vol, self.legs[second].vol
+        precision = np.array([one**-2, -rho / (one * other), other**-2]) / (time * max(1 - rho**2, 1e-16))
+        return precision[:, None, None] * np.ones((len(x), len(y)))
+
 
 class Motions:
     """A sum of independent clocked motions, with the drift that makes its exponential a martingale."""
@@ -186,6 +192,9 @@ class _RateMotions(Motions):
     def gradient(self, z: Complexes) -> Complexes:
         values = self._rate.values()
         steps = RELATIVE_STEP * np.hypot(values, [each.scale for each in self._rate.value_ranges(1e-4)])
+        # A leg knows how near the edge of its domain is.
+        own = [leg.steps()[name] for leg in self._rate.joint.legs for name in leg.parameter_names]
+        steps[: len(own)] = np.minimum(steps[: len(own)], own)
 
         def at(moved: Floats) -> Complexes:
             return _RateMotions(self._rate.with_values(moved)).martingale_exponent(z)

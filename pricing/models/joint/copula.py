@@ -4,18 +4,16 @@ It is a law at one date and not a process, so it has no paths.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Literal
 
 import numpy as np
-from scipy.special import ndtr
 
 from pricing.models.base import Model
 from pricing.models.joint.base import LEGS, JointModel, Rate
 from pricing.models.joint.clocked import ClockedRate
-from pricing.models.joint.scores import WIDEST_SCORE, Scores, scores_of
+from pricing.models.joint.scores import Scores, scores_of
+from pricing.models.joint.tied import TiedLegs
 from pricing.models.law import DirectLaw, Horizon, Marginal
 from pricing.models.sampler import Sampler
 from pricing.models.vg import VarianceGamma
@@ -39,6 +37,10 @@ class CopulaVg(JointModel):
     def scores(self, at: int, time: float) -> Scores:
         return scores_of(self.legs[at], time)
 
+    def tied(self, time: float, first: int, second: int, size: int) -> TiedLegs:
+        rho = float(self.correlations()[first, second])
+        return TiedLegs(self.scores(first, time), self.scores(second, time), rho, size)
+
     def rate(self, foreign: int | None, domestic: int | None) -> Model:
         kind = _CopulaLeg if foreign is None or domestic is None else _CopulaCross
         return kind(joint=self, foreign=foreign, domestic=domestic)
@@ -54,7 +56,7 @@ class CopulaVg(JointModel):
         return Sampler(len(tables), sample)
 
     def correlation(self, time: float, first: int, second: int) -> float:
-        two = TwoLegs(self, time, first, second, 64)
+        two = self.tied(time, first, second, 64)
         scores, weights = two.outer()
         inner, inner_weights = two.inner(scores, np.full_like(scores, -np.inf))
         means = (inner_weights * (inner - two.first.mean)).sum(axis=1)
@@ -64,9 +66,11 @@ class CopulaVg(JointModel):
     def curvatures(self, time: float, first: int, second: int, x: Floats, y: Floats, coarse: bool) -> Floats:
         rho, parts = self.correlations()[first, second], []
         for at, points in ((first, x), (second, y)):
-            table, leg = self.scores(at, time), self.legs[at]
+            table = self.scores(at, time)
             step = table.deviation * (2e-3 if coarse else 1e-3)
-            below, here, above = (leg.log_density(points + shift - table.origin, time) for shift in (-step, 0, step))
+            below, here, above = (
+                table.leg.log_density(points + shift - table.origin, time) for shift in (-step, 0, step)
+            )
             score = table.score(points)
             slope = np.exp(here + score**2 / 2) * ROOT_TWO_PI
             bend = slope * ((above - below) / (2 * step) + score * slope)
@@ -76,55 +80,6 @@ class CopulaVg(JointModel):
         by_x = own_x + tie * (rho * du**2 + (rho * u - v) * ddu)
         by_y = own_y + tie * (rho * dv**2 + (rho * v - u) * ddv)
         return np.array([by_x, -tie * du * dv, by_y])
-
-
-@cache
-def _legendre(size: int) -> tuple[Floats, Floats]:
-    nodes, weights = np.polynomial.legendre.leggauss(size)
-    return (nodes + 1) / 2, weights / 2
-
-
-def _normal_rule(edges: Floats, size: int) -> tuple[Floats, Floats]:
-    """For a mean over a normal variable, in pieces between the edges along the last axis."""
-    nodes, weights = _legendre(size)
-    widths = np.diff(edges)[..., None]
-    points = edges[..., :-1, None] + widths * nodes
-    masses = widths * weights * np.exp(-0.5 * points**2) / ROOT_TWO_PI
-    return points.reshape(*edges.shape[:-1], -1), masses.reshape(*edges.shape[:-1], -1)
-
-
-class TwoLegs:
-    """Means over two legs: over the second's score outside, and over the first given the second inside. The pieces
-    of each rule end at the legs' peaks and the payoff's kinks, so that what lies between is smooth."""
-
-    def __init__(self, model: CopulaVg, time: float, first: int, second: int, size: int) -> None:
-        self.first, self.second, self._size = model.scores(first, time), model.scores(second, time), size
-        self._rho = float(model.correlations()[first, second])
-        self._rest = math.sqrt(max(1 - self._rho**2, 1e-24))
-
-    def outer(self, kinks: Sequence[float] = ()) -> tuple[Floats, Floats]:
-        breaks = np.array([self.second.centre, *self.second.score(np.array(kinks)), -2.5, 2.5, -np.inf, np.inf])
-        return _normal_rule(np.sort(breaks).clip(-WIDEST_SCORE, WIDEST_SCORE), self._size)
-
-    def _surprise(self, scores: Floats, first_scores: Floats | float) -> Floats:
-        return ((first_scores - self._rho * scores) / self._rest).clip(-WIDEST_SCORE, WIDEST_SCORE)
-
-    def inner(self, scores: Floats, floors: Floats) -> tuple[Floats, Floats]:
-        """The first leg's X above each floor, and weights, with one row for each of the second's scores."""
-        start = self._surprise(scores, np.where(np.isinf(floors), floors, self.first.score(floors)))
-        edges = np.column_stack(
-            (start, np.maximum(start, self._surprise(scores, self.first.centre)), 0 * start + WIDEST_SCORE)
-        )
-        surprises, weights = _normal_rule(edges, self._size)
-        return self.first.level(self._rho * scores[:, None] + self._rest * surprises), weights
-
-    def calls(self, scores: Floats, strikes: Floats) -> Floats:
-        """On exp X of the first leg, given the second's scores. A strike may be negative."""
-        levels, weights = self.inner(scores, np.where(strikes > 0, np.log(strikes.clip(1e-300)), -np.inf))
-        return (weights * (np.exp(levels) - strikes[:, None])).sum(axis=1).clip(0.0)
-
-    def chances_above(self, scores: Floats, floors: Floats) -> Floats:
-        return ndtr(-self._surprise(scores, self.first.score(floors)))
 
 
 class _CopulaLeg(ClockedRate):
@@ -164,8 +119,8 @@ class _CrossLaw(DirectLaw):
 
     is_simulated = False
 
-    def _two(self, size: int) -> TwoLegs:
-        return TwoLegs(self.cross.joint, self.time, self.cross.foreign, self.cross.domestic, size)
+    def _two(self, size: int) -> TiedLegs:
+        return self.cross.joint.tied(self.time, self.cross.foreign, self.cross.domestic, size)
 
     def black_variance(self) -> float:
         if not self.time:
@@ -176,21 +131,30 @@ class _CrossLaw(DirectLaw):
         return float(one**2 + other**2 - 2 * min(rho, 0.99) * one * other)
 
     def wings(self, log_strikes: Floats, order: int) -> tuple[Floats, Floats]:
-        rough, fine = (self._jets(self._two(size), log_strikes, order) for size in _CROSS_SIZES)
-        return fine, 2 * np.abs(fine - rough) + 1e-9
+        rules = [self._two(size) for size in _CROSS_SIZES]
+        rough, fine = (
+            np.array([self._jets(two, k, order) for k in log_strikes.tolist()]).reshape(-1, order + 1).T
+            for two in rules
+        )
+        return fine, 2 * np.abs(fine - rough) + 2 * sum(rules[-1].lost_forwards()) + 1e-9
 
-    def _jets(self, two: TwoLegs, log_strikes: Floats, order: int) -> Floats:
-        scores, weights = two.outer()
-        levels, step = two.second.level(scores), 1e-3 * math.sqrt(self.black_variance())
+    def _jets(self, two: TiedLegs, log_strike: float, order: int) -> list[float]:
+        """The option out of the money, and its first `order` derivatives by the log strike."""
 
-        def slope(k: float) -> float:
-            return -math.exp(k) * float(weights @ (np.exp(levels) * two.chances_above(scores, k + levels)))
+        def rule(k: float) -> tuple[Floats, Floats, Floats]:
+            scores, weights = two.outer(strikes=[lambda growths: math.exp(k) * growths])
+            return scores, weights, k + two.second.level(scores)
 
-        rows = []
-        for k in log_strikes.tolist():
-            call, parity = float(weights @ two.calls(scores, np.exp(k + levels))), math.exp(k) * (k < 0)
-            jets = [max(call + parity - (k < 0), 0.0)]
-            jets += [slope(k) + parity] if order >= 1 else []
-            jets += [(slope(k + step) - slope(k - step)) / (2 * step) + parity] if order >= 2 else []
-            rows.append(jets)
-        return np.array(rows).reshape(-1, order + 1).T
+        def slope(scores: Floats, weights: Floats, floors: Floats) -> float:
+            return -float(weights @ (np.exp(floors) * two.chances_above(scores, floors)))
+
+        scores, weights, floors = rule(log_strike)
+        is_put = log_strike < 0
+        parity = math.exp(log_strike) * is_put
+        jets = [max(float(weights @ two.calls(scores, np.exp(floors))) + parity - is_put, 0.0)]
+        if order >= 1:
+            jets.append(slope(scores, weights, floors) + parity)
+        if order >= 2:
+            step = 1e-3 * math.sqrt(self.black_variance())
+            jets.append((slope(*rule(log_strike + step)) - slope(*rule(log_strike - step))) / (2 * step) + parity)
+        return jets

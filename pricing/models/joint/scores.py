@@ -16,11 +16,19 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _INNERMOST = 1e-9  # deviations from the peak, within which all the mass counts as on it
 
 
+def _well_conditioned(leg: VarianceGamma, time: float) -> VarianceGamma:
+    """The density's factors cancel as sigma or nu vanishes. These floors keep the variance to a part in 1e8."""
+    nu, by_clock = max(leg.nu, 1e-7 * time), leg.theta * math.sqrt(leg.nu)
+    sigma = max(leg.sigma, 1e-4 * abs(by_clock))
+    return leg.model_copy(update={"sigma": sigma, "nu": nu, "theta": by_clock / math.sqrt(nu)})
+
+
 class Scores:
     """X and its score, each from the other. The density has a cusp or a pole at `peak`, whose score is `centre`; so
     each side has a table of its own, in the log of the distance from there."""
 
     def __init__(self, leg: VarianceGamma, time: float) -> None:
+        self.leg = leg = _well_conditioned(leg, time)
         motion = leg.motion()
         self.origin = -time * float(motion.exponent(np.array([1 + 0j]))[0].real)  # X less the process itself
         mean, deviation = leg.theta * time, math.sqrt(motion.yearly_variance() * time)
@@ -32,12 +40,13 @@ class Scores:
         sides = [self._side(leg, time, offset, sign, reach) for sign, reach in zip((-1.0, 1.0), reaches, strict=True)]
         # What the tables miss lies within a hair of the peak, and evenly about it.
         missing = (1 - sides[0][1][0] - sides[1][1][0]) / 2
-        self.centre = float(ndtri(sides[0][1][0] + missing))
+        self.centre = float(ndtri(np.clip(sides[0][1][0] + missing, 1e-16, 1 - 1e-16)))
         self._by_score, self._by_distance = [], []
         for logs, tails in sides:
-            scores = -ndtri(tails)
-            rising = np.diff(scores.clip(max=40), prepend=-np.inf) > 1e-10
-            kept = rising & (scores < WIDEST_SCORE + 2)
+            scores = -ndtri(tails.clip(1e-300, 1 - 1e-16))
+            kept = (np.diff(scores, prepend=-np.inf) > 1e-10) & (scores < WIDEST_SCORE + 2)
+            if kept.sum() < 2:  # The leg all but never moves to this side.
+                logs, scores, kept = logs[:2], WIDEST_SCORE + np.arange(1.0, 3.0), np.ones(2, dtype=bool)
             self._by_distance.append(CubicSpline(logs[kept], scores[kept]))
             self._by_score.append(CubicSpline(scores[kept], np.exp(logs[kept])))
 
