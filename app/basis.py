@@ -61,20 +61,24 @@ def basis_of(request: Setting, library: Library, cache: GridCache) -> Basis:
     }
     if wants_greeks:
         options["quote_risk"] = library.quote_risk(stored)
-    warnings, field = [], "markets" if isinstance(stored.market, list) else "market"
-    if (request.market if field == "markets" else request.markets) is not None:
-        raise PricingError("market" if field == "markets" else "markets", f"this set takes changes under {field}")
-    changes = request.markets or [request.market or Market()] * (field == "market")
-    if (
-        not any(each.valuation_date for each in changes)
-        and (day := listed(stored.market)[0].valuation_date or today()) < today()
-    ):
+    market, warnings = _ticked(stored.market, request)
+    return Basis(market, stored.model, options, stored.id, warnings)
+
+
+def _ticked(stored: Market | list[Market], request: Setting) -> tuple[Market | list[Market], list[str]]:
+    """A stored set's market, or markets, with the request's changes; and warnings."""
+    field, other = ("markets", "market") if isinstance(stored, list) else ("market", "markets")
+    if getattr(request, other) is not None:
+        raise PricingError(other, f"this set takes changes under {field}")
+    changes, day, warnings = listed(getattr(request, field) or []), listed(stored)[0].valuation_date, []
+    if day and day < today() and not any(each.valuation_date for each in changes):
         warnings.append(f"The set's valuation_date, {day}, is before today; send one under {field} to move it.")
-    if isinstance(stored.market, list):
-        return Basis(_updated(stored.market, changes), stored.model, options, stored.id, warnings)
-    if changes[0].pair not in (None, stored.market.pair):
-        warnings.append(f"The set's model and conventions were stored for another pair than {changes[0].pair}.")
-    return Basis(stored.market.updated(changes[0]), stored.model, options, stored.id, warnings)
+    if isinstance(stored, list):
+        return _updated(stored, changes), warnings
+    change = request.market or Market()
+    if change.pair not in (None, stored.pair):
+        warnings.append(f"The set's model and conventions were stored for another pair than {change.pair}.")
+    return stored.updated(change), warnings
 
 
 def _updated(stored: list[Market], changes: list[Market]) -> list[Market]:
@@ -83,7 +87,8 @@ def _updated(stored: list[Market], changes: list[Market]) -> list[Market]:
     day = Market(valuation_date=next((each.valuation_date for each in changes if each.valuation_date), None))
     markets = [market.updated(day) for market in stored]
     for at, change in enumerate(changes):
-        if change.pair not in pairs if change.pair else len(changes) != len(stored):
+        is_placed = change.pair in pairs if change.pair else len(changes) == len(stored)
+        if not is_placed:
             raise PricingError(
                 f"markets.{at}.pair",
                 f"name a pair of the set, {', '.join(map(str, pairs))}, or give all {len(stored)} markets in order",

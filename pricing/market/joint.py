@@ -42,6 +42,10 @@ class Leg:
     is_inverted: bool
 
     @property
+    def shared_field(self) -> str:
+        return "rate_foreign" if self.is_inverted else "rate_domestic"
+
+    @property
     def shared_curve(self) -> Curve:
         return self.market.foreign if self.is_inverted else self.market.domestic
 
@@ -116,26 +120,20 @@ class Markets:
 
     def _require_same_rates(self, at: int) -> None:
         leg, first = self.legs[at], self.legs[0]
-        names = ["rate_foreign" if each.is_inverted else "rate_domestic" for each in (leg, first)]
-        given = [
-            (getattr(each.market.source, name), each.market.source.rate_basis)
-            for each, name in zip((leg, first), names, strict=True)
-        ]
-        if given[0] == given[1] and given[0][0] is not None:
+        rate, first_rate = (getattr(each.market.source, each.shared_field) for each in (leg, first))
+        if rate is not None and rate == first_rate and leg.market.source.rate_basis == first.market.source.rate_basis:
             return
         curves = (leg.shared_curve, first.shared_curve)
         # Only where both curves have something to say.
         pillars = [curve.times for curve in curves if isinstance(curve, PillarCurve)]
-        start, end = (
-            max((times[0] for times in pillars), default=0.0),
-            min((times[-1] for times in pillars), default=99.0),
-        )
+        start = max((times[0] for times in pillars), default=0.0)
+        end = min((times[-1] for times in pillars), default=math.inf)
         for time in np.clip([*_CHECKED_TIMES, *(time for times in pillars for time in times)], start, end).tolist():
             own, other = (curve.growth(time)[0] / time for curve in curves)
             if abs(own - other) > _SAME_RATE:
                 raise self._fault(
                     at,
-                    names[0] if given[0][0] is not None else "forwards",
+                    "forwards" if rate is None else leg.shared_field,
                     f"the markets clash on the shared {self.shared or 'domestic'} rate: at {time:.3g} years it is "
                     f"{own:.6g} here and {other:.6g} in the first",
                 )
@@ -155,10 +153,11 @@ class Markets:
         """A leg as it was quoted, or else the market that the legs imply, on the pair's own calendar."""
         sides, pair = self.positions(name), parse_pair(name)
         foreign, domestic = (None if at is None else self.legs[at] for at in sides)
-        if (only := foreign if domestic is None else domestic if foreign is None else None) is not None:
-            if only.market.pair == pair:
-                return only.market
-            schedule = only.market.schedule
+        involved = [leg.market for leg in (foreign, domestic) if leg is not None]
+        if involved[0].pair == pair:
+            return involved[0]
+        if len(involved) == 1:
+            schedule = involved[0].schedule
         else:
             schedule = Schedule(pair, self.valuation_date) if self.valuation_date else None
         dated = schedule if is_dated else None
