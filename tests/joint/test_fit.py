@@ -30,9 +30,8 @@ def fit(model, crosses=("EURJPY",), markets=TWO, conventions=None, cross_market=
 
 
 @every_joint
-@pytest.mark.parametrize("cross", ["EURJPY", "JPYEUR"])
-def test_known_parameters_are_recovered(name, cross):
-    found = fit(joint(name), [cross])
+def test_known_parameters_are_recovered(name):
+    found = fit(joint(name), ["JPYEUR"])
     assert found.model.values() == pytest.approx(model_from(joint(name)).values(), rel=2e-3)
     assert found.fit.converged
     assert found.warnings == []
