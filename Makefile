@@ -11,7 +11,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install -qq --disable-pip-version-check --no-deps
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: run test bench openapi pins
+.PHONY: run test bench papers openapi pins
 
 run: $(VENV)/.project $(VENV)/.kernels
 	@exec $(BIN)/fxpricer serve --host $(HOST) --port $(PORT) --workers $(WORKERS)
@@ -26,7 +26,11 @@ test: $(VENV)/.project $(VENV)/.development $(VENV)/.kernels
 bench: $(VENV)/.project $(VENV)/.development $(VENV)/.kernels
 	$(BIN)/python -m benchmarks
 
-# Through a temporary file, so that a failure leaves the committed one whole.
+# These two write through a temporary file, so that a failure leaves the committed one whole.
+papers: $(VENV)/.project $(VENV)/.development $(VENV)/.kernels
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.papers > $(VENV)/papers.md
+	mv $(VENV)/papers.md docs/papers.md
+
 openapi: $(VENV)/.project
 	@mkdir -p openapi
 	$(BIN)/python -m app.openapi > $(VENV)/openapi.json

@@ -47,15 +47,15 @@ def section() -> Iterator[str]:
     ]
     yield "## Abdulsalam: variance gamma on USDINR"
     yield prose(f"""**On simulated trades**, since his are not printed: {_WEEKS} weeks of calls at the ECB's spots from
-        September 2011, priced by VG with his Table 2's parameters. Its σ wanders by {_WEEKLY_DRIFT:.0%} a week, and each
-        price has {_TRADE_NOISE:.0%} of noise. As in the paper, each week is fitted on absolute log errors and prices the
-        next. VG made these prices, so its win shows that the test finds the right model, and nothing about the
-        rupee. Figures are mean absolute percentage errors, as decimals.""")
+        September 2011, priced by VG with his Table 2's parameters. Its σ wanders by {_WEEKLY_DRIFT:.0%} a week, and
+        each price has {_TRADE_NOISE:.0%} of noise. As in the paper, each week is fitted on absolute log errors and
+        prices the next. VG made these prices, so its win shows that the test finds the right model, and nothing about
+        the rupee. Figures are mean absolute percentage errors, as decimals.""")
     rows = []
     for (label, _, _, his), result in zip(_MODELS, pricing.compare(candidates, weeks).results, strict=True):
         assert result.in_sample, result.failures
         assert result.out_of_sample, result.failures
         rows.append((label, his or "not given", f"{result.out_of_sample.mape:.3f}", f"{result.in_sample.mape:.3f}"))
     yield table(("Model", "His, next week", "Ours, next week", "Ours, same week"), rows)
-    yield prose("""**The paper is wrong** in its closed form, equation 10, which among other slips discounts the strike at the
-        foreign rate. We price from the characteristic function.""")
+    yield prose("""**The paper is wrong** in its closed form, equation 10, which among other slips discounts the strike
+        at the foreign rate. We price from the characteristic function.""")

@@ -38,9 +38,9 @@ def _simulation_gap(found: pricing.Calibration, fit: Fit) -> float:
 def section() -> Iterator[str]:
     yield "## Eloranta (2008): stochastic volatility with jumps"
     yield prose(f"""**On another surface** of the same shape, 7 expiries by 5 deltas: EURUSD on 23 August 2012, from
-        [examples](../examples/README.md). His 45 surfaces are not printed, so this is not like for like. Errors are
-        in vol points. The last column is the largest gap between simulation (ours on {_PATHS:,} paths) and closed
-        form, as a share of the option's price.""")
+        [examples](../examples/README.md). His 45 surfaces are not printed, so this is not like for like. Errors are in
+        vol points. The last column is the largest gap between simulation (ours on {_PATHS:,} paths) and closed form, as
+        a share of the option's price.""")
     rows = [("His", "0.068", "0.275", "1.46%")]
     for label, (found, fit) in (
         ("Ours, with only θ by period, as his", _fitted(piecewise=["theta"])),
@@ -49,5 +49,5 @@ def section() -> Iterator[str]:
         errors = (f"{100 * error:.3f}" for error in (fit.mean_abs_vol, fit.max_abs_vol))
         rows.append((label, next(errors), next(errors), f"{_simulation_gap(found, fit):.2%}"))
     yield table(("Fit", "Mean error", "Largest error", "Simulation"), rows)
-    yield prose("""**The paper is wrong** in the signs and discounting of equations 3.9 and 3.11, and its simulation step 5.16
-        lacks both the carry and the jumps' compensator. Ours are derived afresh.""")
+    yield prose("""**The paper is wrong** in the signs and discounting of equations 3.9 and 3.11, and its simulation
+        step 5.16 lacks both the carry and the jumps' compensator. Ours are derived afresh.""")

@@ -49,6 +49,7 @@ def section() -> Iterator[str]:
         ),
     )
     yield "**The paper is wrong** about its rates: its table follows only if they are divided by 100 twice."
-    yield prose("""**On the ECB's history**, 2008 to 2018. He prints log likelihoods (Table 5.2.2) but not his series, whose
-        fixing time and holidays are not the ECB's. So compare the gain of NIG over the normal law, not the levels.""")
+    yield prose("""**On the ECB's history**, 2008 to 2018. He prints log likelihoods (Table 5.2.2) but not his series,
+        whose fixing time and holidays are not the ECB's. So compare the gain of NIG over the normal law, not the
+        levels.""")
     yield table(("Series", "Returns", "Normal", "NIG", "Gain"), _likelihoods())

@@ -51,9 +51,9 @@ def section() -> Iterator[str]:
     candidates = [_candidate(innovations) for innovations, _, _ in _HIS_ERRORS.values()]
     found = pricing.compare(candidates, [pricing.Snapshot(market=market, options=calls)], holdout_after=_LAST_FITTED)
     yield "## Moolman (2008): GARCH with Lévy innovations"
-    yield prose("""**On his own figures**: the RMSE in price of S&P 500 calls on 18 April 2002 (Table 7.8). The 43 that expire
-        in 2002 are fitted, as he does. Out of sample we have only 22 of his 32, so those columns are not like for
-        like.""")
+    yield prose("""**On his own figures**: the RMSE in price of S&P 500 calls on 18 April 2002 (Table 7.8). The 43 that
+        expire in 2002 are fitted, as he does. Out of sample we have only 22 of his 32, so those columns are not like
+        for like.""")
     rows = []
     for (label, (_, his_in, his_out)), result in zip(_HIS_ERRORS.items(), found.results, strict=True):
         assert result.in_sample, result.failures
@@ -61,5 +61,6 @@ def section() -> Iterator[str]:
         errors = (his_in, result.in_sample.rmse_price, his_out, result.out_of_sample.rmse_price)
         rows.append((label, *(f"{error:.2f}" for error in errors)))
     yield table(("Model", "His, in sample", "Ours", "His, out of sample", "Ours"), rows)
-    yield prose("""Our fit frees the risk premium and the first variance as well, which gives even normal innovations a skew.
-        **The paper is wrong** to compare its likelihoods: the Gaussian one, equation 7.8, lacks the 2π constant.""")
+    yield prose("""Our fit frees the risk premium and the first variance as well, which gives even normal innovations a
+        skew. **The paper is wrong** to compare its likelihoods: the Gaussian one, equation 7.8, lacks the 2π
+        constant.""")

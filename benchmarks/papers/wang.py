@@ -31,7 +31,7 @@ def _price(legs: _Legs, rho: float, second: float, strike: float) -> float:
 
 def _plain_simulation(legs: _Legs, rho: float, second: float, strike: float) -> str:
     """His 2.11 in NumPy alone, sharing no code with the pricer."""
-    random = np.random.default_rng(2009)
+    random = np.random.default_rng([round(second), round(strike)])
     clock = random.standard_gamma(1.0, _DRAWS)
     one, other = random.standard_normal((2, _DRAWS))
     ends = []
@@ -70,9 +70,9 @@ def section() -> Iterator[str]:
         ),
     )
     yield "**The paper is wrong** in Table 4.1: by both routes, its prices do not follow from its caption's parameters."
-    yield prose("""**On the ECB's history**, 1999 to 2008: USDJPY and GBPUSD are fitted, and the implied GBPJPY and random
-        portfolios are tested. On his own series, 1990 to 2008, he finds χ² = 23.81 and p = 0.69 for the cross under
-        multivariate VG (§4.6.2), with other bins and with ν₀ estimated; ours is the largest of the legs' own.""")
+    yield prose("""**On the ECB's history**, 1999 to 2008: USDJPY and GBPUSD are fitted, and the implied GBPJPY and
+        random portfolios are tested. On his own series, 1990 to 2008, he finds χ² = 23.81 and p = 0.69 for the cross
+        under multivariate VG (§4.6.2), with other bins and with ν₀ estimated; ours is the largest of the legs' own.""")
     yield table(
         ("Model", "Cross χ²", "p", "Long portfolios that pass", "Long-short that pass"),
         map(_history_row, ("multi_gk", "multi_vg", "copula_vg")),
