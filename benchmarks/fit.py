@@ -10,9 +10,9 @@ import numpy as np
 import QuantLib as ql
 
 import pricing
-from pricing.calibration.report import Fit
 from benchmarks import peer
 from benchmarks.timing import race, spread, timed
+from pricing.calibration.report import Fit
 from pricing.calibration.surface import Surface
 from pricing.market.resolved import ResolvedMarket
 from pricing.models.svj import Svj
