@@ -113,7 +113,8 @@ def maximise(likelihood: Likelihood) -> Maximum:
             np.minimum(position - likelihood.lower, likelihood.upper - position) > _ON_BOUND
         ).tolist()
         slopes, hessian = likelihood.curvature(position, inner)
-    is_curved = bool(np.isfinite(hessian).all() and (np.linalg.eigvalsh(hessian) > 0).all())
+    bends = np.linalg.eigvalsh(hessian) if np.isfinite(hessian).all() else np.zeros(1)
+    is_curved = bool((bends > 1e-13 * bends.max(initial=0.0)).all())  # Less than that is rounding, and has no inverse.
     covariance = np.linalg.inv(hessian) / likelihood.count if is_curved else np.full_like(hessian, np.nan)
     promise = 0.5 * likelihood.count**2 * slopes @ covariance @ slopes
     converged = bool(best.success) and (likelihood.has_cusps or not promise > _CONVERGED)
