@@ -1,11 +1,12 @@
 """Sets models against each other on prices that they were not fitted to (Abdulsalam; Moolman, ch. 7)."""
 
+import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 from itertools import pairwise
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -19,6 +20,7 @@ from pricing.calibration.targets import Target
 from pricing.errors import PricingError, RequestError, inside
 from pricing.market.conventions import Conventions
 from pricing.market.expiry import read_expiry
+from pricing.market.history import Series
 from pricing.market.inputs import Market
 from pricing.market.quotes import OptionQuote, Quote
 from pricing.market.resolved import ResolvedMarket
@@ -26,7 +28,8 @@ from pricing.models import model_class
 from pricing.models.base import Model
 from pricing.schema import Schema
 
-Item = TypeVar("Item", Quote, OptionQuote)
+_FAULTS = (PricingError, ArithmeticError, np.linalg.LinAlgError)
+_POSITION = re.compile(r"\b(quotes|options)\.(\d+)")
 
 
 class Candidate(Schema):
@@ -60,18 +63,34 @@ class Comparison:
     warnings: list[str]
 
 
+class _Part:
+    """The prices of a snapshot on one side of the holdout."""
+
+    def __init__(self, whole: Snapshot, market: ResolvedMarket, positions: Sequence[int]) -> None:
+        name = "quotes" if whole.quotes else "options"
+        self.snapshot = whole.model_copy(update={name: [getattr(whole, name)[at] for at in positions]})
+        self.positions, self._places = positions, {str(at): place for at, place in enumerate(positions)}
+        conventions = (whole.conventions or Conventions()).filled(market.pair)
+        self.target: Callable[[float | None], Target] = cache(
+            lambda min_volume: Target.of(market, conventions, self.snapshot.quotes, self.snapshot.options, min_volume)
+        )
+
+    def renumbered(self, text: str) -> str:
+        """With positions as they are in the request."""
+        return _POSITION.sub(lambda found: f"{found[1]}.{self._places.get(found[2], found[2])}", text)
+
+
 @dataclass(frozen=True)
 class _Round:
-    """A snapshot, split at the holdout."""
+    """A snapshot, checked and split at the holdout."""
 
     at: int
-    fitted: Snapshot
-    seen: Target | None
-    held_out: Target | None
-
-    @property
-    def targets(self) -> list[Target]:
-        return [target for target in (self.seen, self.held_out) if target]
+    market: ResolvedMarket
+    seen: _Part
+    held_out: _Part
+    vol: float | None  # at the money
+    price_days: list[tuple[date, str]]  # each with the field that gives it
+    last_day: tuple[date, str] | None  # of all that it holds
 
 
 def compare(
@@ -84,116 +103,188 @@ def compare(
     on_progress: Callable[[float], None] | None = None,
 ) -> Comparison:
     """Each snapshot's fit prices the next one, and its own expiries after `holdout_after`. A fit sees nothing else."""
-    candidates = [Candidate(model=each) if isinstance(each, str) else each for each in models]
-    for at, candidate in enumerate(candidates):
-        try:
-            model_class(candidate.model)
-        except PricingError as error:
-            raise PricingError(f"models.{at}" + ".model" * isinstance(models[at], Candidate), error.message) from None
+    for name, given in (("models", models), ("snapshots", snapshots)):
+        if not given:
+            raise PricingError(name, "give at least one")
+    candidates = [_candidate(at, each) for at, each in enumerate(models)]
     for name, edges in (("moneyness_edges", moneyness_edges), ("maturity_edges", maturity_edges)):
-        if any(high <= low for low, high in pairwise(edges)):
-            raise PricingError(name, "the edges must rise")
+        for at, (low, high) in enumerate(pairwise([0.0, *edges])):
+            if not high > low:
+                raise PricingError(f"{name}.{at}", f"the edges must rise, and this one is not above {low:g}")
+    try:
+        holdout = None if holdout_after is None else read_expiry(holdout_after)
+    except ValueError as error:
+        raise PricingError("holdout_after", str(error)) from None
 
-    holdout, warnings = None if holdout_after is None else read_expiry(holdout_after), []
-    order = list(range(len(snapshots)))
-    days = [snapshot.market.valuation_date or date.max for snapshot in snapshots]
-    if days != sorted(days):
-        order.sort(key=days.__getitem__)
-        warnings.append(
-            "The snapshots were not in order of date. They are taken oldest first, so that no fit looks ahead."
-        )
-    if len(snapshots) == 1 and holdout is None:
-        warnings.append("With one snapshot and no holdout_after, nothing is out of sample.")
+    rounds = [_round(at, snapshot, holdout) for at, snapshot in enumerate(snapshots)]
+    regimes = _regimes(snapshots, rounds)
+    rounds.sort(key=lambda each: (each.market.valuation_date or date.max, (each.last_day or (date.max,))[0]))
+    _check_sequence(rounds)
 
-    @cache
-    def rounds(min_volume: float | None) -> list[_Round]:
-        return [_round(at, snapshots[at], holdout, min_volume) for at in order]
-
-    regimes, results = _regimes(snapshots, rounds(None)), []
+    results = []
     for number, candidate in enumerate(candidates):
 
         def report(done: int, number: int = number) -> None:
             if on_progress:
                 on_progress((number + done / len(snapshots)) / len(candidates))
 
-        results.append(_standing(candidate, rounds, regimes, (moneyness_edges, maturity_edges), report))
-    return Comparison(results, regimes, warnings)
+        results.append(_standing(number, candidate, rounds, regimes, (moneyness_edges, maturity_edges), report))
+    if not any(any(each.parameters) for each in results):
+        first = results[0].failures[0]
+        raise PricingError(first.field, first.message)
+    return Comparison(results, regimes, _doubts(rounds, results, holdout))
 
 
-def _round(at: int, snapshot: Snapshot, holdout: float | str | None, min_volume: float | None) -> _Round:
+def _candidate(at: int, given: Candidate | str) -> Candidate:
+    try:
+        model_class(given if isinstance(given, str) else given.model)
+    except PricingError as error:
+        raise PricingError(f"models.{at}" + ".model" * isinstance(given, Candidate), error.message) from None
+    return Candidate(model=given) if isinstance(given, str) else given
+
+
+def _round(at: int, snapshot: Snapshot, holdout: float | str | None) -> _Round:
+    items: Sequence[Quote | OptionQuote] = snapshot.quotes or snapshot.options or ()
+    today, vol, days = snapshot.market.valuation_date, None, []
     with inside(f"snapshots.{at}"):
-        market = with_latest_spot(snapshot.market, snapshot.history)
+        if snapshot.history:
+            series = Series.of(snapshot.history, today)
+            series.returns()  # refuses a history that no model can use
+            if series.days is not None:
+                days.append((date.fromordinal(int(series.days[-1])), f"history.dates.{series.positions[-1]}"))
         with inside("market"):
-            resolved = ResolvedMarket(market)
-        conventions = (snapshot.conventions or Conventions()).filled(resolved.pair)
-        if snapshot.history and not (snapshot.quotes or snapshot.options):
-            return _Round(at, snapshot, None, None)
-        whole = Target.of(resolved, conventions, snapshot.quotes, snapshot.options, min_volume)
+            market = ResolvedMarket(with_latest_spot(snapshot.market, snapshot.history))
+        seen = _Part(snapshot, market, range(len(items)))
+        if items or not snapshot.history:
+            conventions = (snapshot.conventions or Conventions()).filled(market.pair)
+            points = Target.of(market, conventions, snapshot.quotes, snapshot.options).points
+            quoted = [quote.atm for quote in snapshot.quotes or ()]
+            vol = float(np.mean(quoted or np.sqrt(points.shape().variances)))
+
+    own_days: list[date | None] = [getattr(each, "valuation_date", None) for each in items]
+    price_days = [(day, f"options.{place}.valuation_date") for place, day in enumerate(own_days) if day]
+    if today and None in own_days:
+        price_days.append((today, "market.valuation_date"))
+
+    @cache
+    def is_later(day: date | None, expiry: float | str) -> bool:
         if holdout is None:
-            return _Round(at, snapshot, whole, None)
+            return False
+        own = ResolvedMarket(market.source.updated(Market(valuation_date=day)))
+        try:
+            return own.terms(expiry).time > own.terms(holdout).time
+        except PricingError as error:
+            raise RequestError("holdout_after", f"in snapshot {at}, {error.message}") from None
 
-        @cache
-        def is_later(day: date | None, expiry: float | str) -> bool:
-            own = ResolvedMarket(market.updated(Market(valuation_date=day)))
-            try:
-                return own.terms(expiry).time > own.terms(holdout).time
-            except PricingError as error:
-                raise RequestError("holdout_after", f"in snapshot {at}, {error.message}") from None
+    later = [place for place, each in enumerate(items) if is_later(own_days[place], each.expiry)]
+    if later:
+        seen = _Part(snapshot, market, sorted(set(seen.positions) - set(later)))
+    if not seen.positions and not snapshot.history:
+        raise RequestError("holdout_after", f"snapshot {at} has no expiry on or before {holdout}, so nothing to fit")
+    last_day = max([*price_days, *days], default=None)
+    return _Round(at, market, seen, _Part(snapshot, market, later), vol, price_days, last_day)
 
-        def split(items: list[Item] | None, later: bool) -> list[Item]:
-            return [
-                each for each in items or () if is_later(getattr(each, "valuation_date", None), each.expiry) == later
-            ]
 
-        parts = [(split(snapshot.quotes, later), split(snapshot.options, later)) for later in (False, True)]
-        if not any(parts[0]) and not snapshot.history:
-            raise RequestError(
-                "holdout_after", f"snapshot {at} has no expiry on or before {holdout}, so nothing to fit"
+def _check_sequence(rounds: Sequence[_Round]) -> None:
+    """All are of one pair, and no fit holds anything later than a price that it is scored on."""
+    named = [(each.at, each.market.pair.name) for each in rounds if each.market.pair]
+    for (before, expected), (at, pair) in pairwise(named):
+        if pair != expected:
+            raise PricingError(
+                f"snapshots.{at}.market.pair", f"snapshot {before} is of {expected}, and its fit cannot price {pair}"
             )
-        seen, held_out = (Target.of(resolved, conventions, *part, min_volume) if any(part) else None for part in parts)
-    return _Round(
-        at, snapshot.model_copy(update=dict(zip(("quotes", "options"), parts[0], strict=True))), seen, held_out
-    )
+    for own, following in pairwise(rounds):
+        if own.last_day and following.price_days and own.last_day[0] > (first := min(following.price_days))[0]:
+            raise PricingError(
+                f"snapshots.{own.at}.{own.last_day[1]}",
+                f"{own.last_day[0]} is after snapshots.{following.at}.{first[1]}, {first[0]}, so the fit would look "
+                "ahead of a price that it is scored on: snapshots must not overlap",
+            )
+
+
+def _doubts(rounds: Sequence[_Round], results: Sequence[Standing], holdout: float | str | None) -> list[str]:
+    found = []
+    if any(own.at > following.at for own, following in pairwise(rounds)):
+        found.append(
+            "The snapshots were not in order of date. They are taken oldest first, so that no fit looks ahead."
+        )
+    if holdout is None and len(rounds) == 1:
+        found.append("With one snapshot and no holdout_after, out_of_sample is empty.")
+    if holdout is not None and not any(each.held_out.positions for each in rounds):
+        found.append(f"No expiry lies after holdout_after, {holdout}, so none is held out.")
+    for own, following in pairwise(rounds):
+        history = own.seen.snapshot.history
+        if history and history.dates is None and history == following.seen.snapshot.history:
+            found.append(
+                f"Snapshots {own.at} and {following.at} share a history with no dates. It cannot be cut at the "
+                "valuation date, so the earlier fit may look ahead: give history.dates."
+            )
+            break
+    counts = {
+        tuple(errors.count if errors else 0 for errors in (each.in_sample, each.out_of_sample)) for each in results
+    }
+    if len(counts - {(0, 0)}) > 1:
+        found.append("Through failures or min_volume, the models are not scored on the same prices: see each count.")
+    return found
 
 
 def _regimes(snapshots: Sequence[Snapshot], rounds: Sequence[_Round]) -> list[str]:
     """By each snapshot's vol at the money, against the median. They label the errors, and reach no fit."""
-    levels = {each.at: each.targets[0].points.shape().variance for each in rounds if each.targets}
-    middle = float(np.median(list(levels.values()))) if levels else 0.0
-    return [s.regime or ("high" if levels.get(at, 0.0) > middle else "low") for at, s in enumerate(snapshots)]
+    middle = np.median([each.vol for each in rounds if each.vol is not None] or [0.0])
+    return [
+        snapshot.regime or ("unknown" if each.vol is None else "high" if each.vol > middle else "low")
+        for snapshot, each in zip(snapshots, rounds, strict=True)
+    ]
 
 
 def _standing(
+    number: int,
     candidate: Candidate,
-    rounds_at: Callable[[float | None], list[_Round]],
+    rounds: Sequence[_Round],
     regimes: Sequence[str],
     edges: tuple[Sequence[float], Sequence[float]],
     report: Callable[[int], None],
 ) -> Standing:
     settings, name = candidate.settings or FitSettings(), candidate.model.strip().lower()
     standing = Standing(candidate.label or name, name, None, None, [None] * len(regimes), [], [])
-    try:
-        rounds = rounds_at(settings.min_volume)
-    except PricingError as error:  # Its own min_volume leaves a snapshot nothing.
-        standing.failures.append(Failure(int(error.field.split(".")[1]), error.field, error.message))
-        return standing
     seen, unseen = list[tuple[ModelSmile, str]](), list[tuple[ModelSmile, str]]()
-    previous: Model | None = None
-    for done, (own, following) in enumerate(zip(rounds, [*rounds[1:], None], strict=True)):
+
+    def fail(at: int, part: _Part, error: Exception, stage: str = "") -> None:
+        known = error if isinstance(error, PricingError) else PricingError("model", f"the arithmetic failed: {error}")
+        root = f"models.{number}" if known.field.startswith(("model", "settings")) else f"snapshots.{at}"
+        field = root if known.field in ("", "model") else f"{root}.{part.renumbered(known.field)}"
+        standing.failures.append(Failure(at, field, stage + part.renumbered(known.message)))
+
+    def warn(at: int, part: _Part, warnings: Sequence[str]) -> None:
+        standing.warnings += [f"snapshots.{at}: {part.renumbered(warning)}" for warning in warnings]
+
+    model: Model | None = None
+    for done, own in enumerate(rounds):
         report(done)
         try:
-            previous, warnings = _fit(name, own.fitted, settings, previous)
-            standing.parameters[own.at] = previous.fields()
-            standing.warnings += [f"snapshots.{own.at}: {warning}" for warning in warnings]
-            seen += _scored(previous, [own.seen], regimes[own.at])
-            unseen += _scored(previous, [own.held_out], regimes[own.at])
-            unseen += _scored(previous, following.targets, regimes[following.at]) if following else []
-        except PricingError as error:
-            standing.failures.append(Failure(own.at, error.field, error.message))
-    if standing.failures:
-        standing.warnings.insert(
-            0, f"It failed on {len(standing.failures)} snapshots, so its errors cover fewer prices."
-        )
+            model, warnings = _fit(name, own.seen.snapshot, settings, model)
+        except _FAULTS as error:
+            fail(own.at, own.seen, error)
+            continue
+        standing.parameters[own.at] = model.fields()
+        warn(own.at, own.seen, warnings)
+        jobs = [(own.at, own.seen, seen), (own.at, own.held_out, unseen)]
+        jobs += [(each.at, part, unseen) for each in rounds[done + 1 : done + 2] for part in (each.seen, each.held_out)]
+        for at, part, scored in jobs:
+            if not part.positions:
+                continue
+            try:
+                target = part.target(settings.min_volume)
+                scored.append((_scored(model, target), regimes[at]))
+                warn(at, part, target.warnings)
+            except _FAULTS as error:
+                fail(at, part, error, f"in pricing with the fit to snapshot {own.at}, ")
+
+    standing.warnings = list(dict.fromkeys(standing.warnings))
+    if settings.fit_to and seen:
+        standing.warnings.insert(0, "It is fitted to the history alone, so it has not seen the prices under in_sample.")
+    if failed := len({each.snapshot for each in standing.failures}):
+        standing.warnings.insert(0, f"It failed on {failed} of {len(rounds)} snapshots; its errors cover fewer prices.")
     standing.in_sample, standing.out_of_sample = breakdown(seen, *edges), breakdown(unseen, *edges)
     return standing
 
@@ -213,9 +304,9 @@ def _fit(name: str, snapshot: Snapshot, settings: FitSettings, previous: Model |
     return fitted.model, fitted.warnings
 
 
-def _scored(model: Model, targets: Sequence[Target | None], regime: str) -> list[tuple[ModelSmile, str]]:
+def _scored(model: Model, target: Target) -> ModelSmile:
     laws = cache(laws_of(model))
-    smiles = [ModelSmile.of(laws, target.settled(laws).points) for target in targets if target]
-    if not all(np.isfinite(smile.vols).all() for smile in smiles):
+    smile = ModelSmile.of(laws, target.settled(laws).points)
+    if not np.isfinite(smile.vols).all():
         raise PricingError("model", "some of its prices lie on their no-arbitrage bounds, and have no implied vol")
-    return [(smile, regime) for smile in smiles]
+    return replace(smile, parts=[])  # A simulated law holds its paths, a megabyte an expiry.

@@ -66,6 +66,8 @@ def breakdown(
 def _between(values: Floats, edges: Sequence[float], holds_lower: bool) -> dict[str, Mask]:
     if not edges:
         return {"all": np.ones(len(values), dtype=bool)}
-    names = [f"under {edges[0]:g}", *(f"{low:g} to {high:g}" for low, high in pairwise(edges)), f"over {edges[-1]:g}"]
-    places = np.searchsorted(edges, values, side="right" if holds_lower else "left")
+    ends = [str(float(edge)).removesuffix(".0") for edge in edges]  # in full, or near edges would share a name
+    names = [f"under {ends[0]}", *(f"{low} to {high}" for low, high in pairwise(ends)), f"over {ends[-1]}"]
+    # A ratio that is on an edge but for rounding counts as on it.
+    places = np.searchsorted(edges, values * (1 + (1e-14 if holds_lower else -1e-14)))
     return {name: places == at for at, name in enumerate(names)}
