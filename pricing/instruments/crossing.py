@@ -53,9 +53,14 @@ def bridged(
     for step in range(len(floors) - 1):
         start, end, variance = levels[step], levels[step + 1], variances[step]
         jump = jumps[step] if len(jumps) else none
+        # A step that can span the corridor, as a GARCH period may, does not meet its two sides independently.
+        width = ceilings[step] - floors[step]
+        is_narrow = width < np.inf and not len(jumps) and not leverages[step] and 12 * variance.max() > width * width
+        for i in range(count if is_narrow else 0):
+            alive[i] *= _stays_within(start[i] - floors[step], end[i] - floors[step + 1], width, variance[i])
         for side, edges in ((1.0, floors), (-1.0, ceilings)):
             first, last, lean = edges[step], edges[step + 1], 0.25 * side * leverages[step]
-            if np.isinf(first):
+            if is_narrow or np.isinf(first):
                 continue
             for i in range(count):
                 early = jump[i] * (i & 1)
@@ -66,6 +71,18 @@ def bridged(
         if len(rewards):
             _reward(alive, before, paid, end, rewards[step + 1], in_foreign)
     return alive, paid
+
+
+@inline
+def _stays_within(start: float, end: float, width: float, variance: float) -> float:
+    """The chance that a bridge stays between 0 and `width`, by the method of images."""
+    if min(start, end) <= 0.0 or max(start, end) >= width or variance > 9 * width * width:
+        return 0.0
+    images, scale, total = 1 + int(4 * np.sqrt(variance) / width), -2.0 / max(variance, 1e-300), 0.0
+    for image in range(-images, images + 1):
+        shift = image * width
+        total += exp(scale * shift * (shift + end - start)) - exp(scale * (start + shift) * (end + shift))
+    return max(total, 0.0)
 
 
 @inline
