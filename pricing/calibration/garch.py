@@ -30,7 +30,7 @@ class GarchCoordinates:
         self.variance, self._periods = variance, periods_per_year
         self._innovations: type[Innovations] = INNOVATIONS[settings.innovations or "normal"]
         searches = {
-            "omega": Search(1e-6 * variance, min(10 * variance, 1.0), 1e-3 * variance),
+            "omega": Search(1e-9 * variance, min(10 * variance, 1.0), 1e-3 * variance),
             "alpha": Search(0.0, 1.0, 0.05),
             "beta": Search(0.0, 1.0, 0.2),
             "risk_premium": Search(-20.0, 20.0, 0.5),
@@ -49,11 +49,20 @@ class GarchCoordinates:
                     searches[name] = searches[name]._replace(lower=max(ends[0], legal[0]), upper=min(ends[1], legal[1]))
         if settings.piecewise:
             raise RequestError("settings.piecewise", "no parameter of garch can be piecewise")
-        self.fixed: dict[str, float] = {**held, **settings.fixed}  # type: ignore[dict-item]
+        self._asked = {name: searches[name] for name in settings.bounds}
+        self.fixed: dict[str, float] = {**self.bounded(held), **settings.fixed}  # type: ignore[dict-item]
         self.names = [name for name in searches if name not in self.fixed]
         least, most, self.scales = np.array([searches[name][:3] for name in self.names]).reshape(-1, 3).T
         self.lower, self.upper = np.arcsinh(least / self.scales), np.arcsinh(most / self.scales)
         self._least, self._most = least, most
+
+    def bounded(self, values: Mapping[str, float]) -> dict[str, float]:
+        """The user's bounds also hold for what is not searched."""
+        return dict(values) | {
+            name: min(max(values[name], search.lower), search.upper)
+            for name, search in self._asked.items()
+            if name in values
+        }
 
     def values(self, position: Floats) -> dict[str, float]:
         free = (self.scales * np.sinh(position)).clip(self._least, self._most)
@@ -101,18 +110,26 @@ class GarchSpace(GarchCoordinates):
         # Prices see only the sum of the risk premium and the leverage.
         super().__init__(min(shape.variance / periods, 0.01), periods, settings, {"leverage": 0.0})
         self._stability, lean = settings.stability, float(np.clip(-shape.skews.mean(), -1.0, 1.0))
-        self.guesses = [self.model_of(self.values(self.position_of(self.guess(0.04, 0.985, lean))))]
+        # From heavy tails the search can settle on a shape that fits only its own few extreme paths.
+        guess = self.guess(0.04, 0.985, lean) | {"steepness": 20.0}
+        self.guesses = [self.model_of(self.values(self.position_of(guess)))]
         self._ends = np.unique(self.guesses[0].periods_to(shape.times))
         paths = int(np.clip(2 ** int(math.log2(_MOST_PATH_STEPS / self._ends[-1])), 256, _MOST_PATHS))
         self._noise = [list(blocks) for blocks in fixed_noise(int(self._ends[-1]), 1, paths)]
 
     def position(self, model: Model) -> Floats:
         assert isinstance(model, Garch)
-        shift = model.risk_premium + model.leverage - self.fixed["leverage"]
-        own = {"omega": model.omega, "alpha": model.alpha, "beta": model.beta, "h0": model.first_variance}
-        return self.position_of(
-            own | {"risk_premium": shift} | dict(zip(_SHAPE, model.innovations.shape(), strict=True))
-        )
+        shift, length = model.risk_premium + model.leverage, model.periods_per_year / self._periods
+        # A start with other periods keeps its yearly variance, its speed of reversion and the vol of its variance.
+        alpha, persistence = model.alpha * length**0.5, 1 - (1 - model.persistence) * length
+        own = {
+            "omega": model.omega * length**2,
+            "alpha": alpha,
+            "beta": persistence - alpha * (1 + shift**2),
+            "h0": model.first_variance * length,
+            "risk_premium": shift - self.fixed["leverage"],
+        }
+        return self.position_of(own | dict(zip(_SHAPE, model.innovations.shape(), strict=True)))
 
     def model(self, position: Floats) -> Model:
         return self.model_of(self.values(position))

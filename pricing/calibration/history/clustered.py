@@ -13,6 +13,9 @@ from pricing.numerics.arrays import Floats
 
 _BACKCAST_WEIGHTS = 0.94 ** np.arange(75)  # as in the arch package, so that likelihoods can be compared
 _STEP = 1e-6
+# Alpha and the persistence. The first is a variance that only drifts.
+_GUESSES = ((0.0, 0.995), (0.04, 0.99), (0.04, 0.93), (0.12, 0.97), (0.12, 0.6), (0.45, 0.5))
+_FEW_RETURNS, _CLEAR_GAIN = 1000, 25.0  # the gain in log likelihood
 _RECURSION = ("omega", "alpha", "beta", "leverage")
 
 
@@ -33,8 +36,11 @@ class GarchLikelihood(Likelihood):
         self.lower, self.upper = np.append(-1.0, self._space.lower), np.append(1.0, self._space.upper)
 
     def starts(self) -> Sequence[Floats]:
-        guesses = (self._space.guess(alpha, total) for alpha in (0.04, 0.12) for total in (0.6, 0.93, 0.99))
-        return [min((np.append(0.0, self._space.position_of(guess)) for guess in guesses), key=self.cost)]
+        """The best of a few guesses; or all, where the clustering is too faint for the likelihood to have one peak."""
+        steady, *guesses = (np.append(0.0, self._space.position_of(self._space.guess(*each))) for each in _GUESSES)
+        best = min(guesses, key=self.cost)
+        is_clear = self.count >= _FEW_RETURNS and self.count * (self.cost(steady) - self.cost(best)) > _CLEAR_GAIN
+        return [best] if is_clear else [steady, *guesses]
 
     def _filter(self, position: Floats) -> tuple[dict[str, float], Floats, Floats]:
         values, surprises = self._space.values(position[1:]), self._returns - self._mean(position)
@@ -76,6 +82,7 @@ class GarchLikelihood(Likelihood):
         values, _, variances = self._filter(position)
         premium = (self._mean(position) + self._deviation**2 / 2 - self._carry) / self._deviation
         derived = {"h0": min(float(variances[-1]), 1.0), "risk_premium": min(max(premium, -50.0), 50.0)}
+        derived = self._space.bounded(derived)
         return self._space.model_of(values | {name: v for name, v in derived.items() if name not in self._given})
 
     def estimates(self, position: Floats) -> dict[str, float]:

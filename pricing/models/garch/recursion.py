@@ -41,13 +41,14 @@ def simulate(
     omega, alpha, beta, shift, first, cap = coefficients
     count, period = normals.shape[1], 0
     increments, totals = np.zeros((len(ends), count)), np.zeros((len(ends), count))
-    variances, highest = np.full(count, min(first, cap)), np.full(count, first)
+    variances, highest = np.full(count, first), np.zeros(count)
     roots, shocks, growths = np.empty(count), np.empty(count), np.empty(count)
     for step, end in enumerate(ends):
         increment, total = increments[step], totals[step]
         while period < end:
             row = normals[period]
             for i in range(count):
+                highest[i], variances[i] = max(highest[i], variances[i]), min(variances[i], cap)
                 roots[i], shocks[i] = math.sqrt(variances[i]), row[i]
             if len(table):
                 for i in range(count):
@@ -56,8 +57,7 @@ def simulate(
             for i in range(count):
                 increment[i] += roots[i] * shocks[i] - growths[i]
                 total[i] += variances[i]
-                following = omega + variances[i] * (alpha * (shocks[i] - shift) ** 2 + beta)
-                variances[i], highest[i] = min(following, cap), max(highest[i], following)
+                variances[i] = omega + variances[i] * (alpha * (shocks[i] - shift) ** 2 + beta)
             period += 1
     return increments, totals, float((highest > cap).sum())
 

@@ -1,0 +1,57 @@
+"""GARCH by plain NumPy and SciPy, sharing no code with the product."""
+
+import math
+
+import numpy as np
+from scipy import stats
+from scipy.special import loggamma
+
+from pricing import model_from
+
+NORMAL = {"type": "normal"}
+NIG = {"type": "nig", "alpha": 1.5, "beta": -0.4, "delta": 1.2}
+MEIXNER = {"type": "meixner", "alpha": 0.7, "beta": -0.6, "delta": 0.6}
+LAWS = {"normal": NORMAL, "nig": NIG, "meixner": MEIXNER}
+
+
+def garch(**changes):
+    return model_from({"type": "garch", "omega": 2e-6, "alpha": 0.08, "beta": 0.85, **changes})
+
+
+def masses(law):
+    """Fine points of the law, standardised by its numerical moments, and their chances."""
+    x = np.linspace(-40, 40, 80_001)
+    if law["type"] == "normal":
+        density = stats.norm.pdf(x)
+    elif law["type"] == "nig":
+        density = stats.norminvgauss.pdf(x, law["alpha"] * law["delta"], law["beta"] * law["delta"], scale=law["delta"])
+    else:
+        density = np.exp(law["beta"] * x / law["alpha"] + 2 * loggamma(law["delta"] + 1j * x / law["alpha"]).real)
+    chances = density / density.sum()
+    centred = x - chances @ x
+    return centred / math.sqrt(chances @ centred**2), chances
+
+
+def draws(law, shape, seed):
+    points, chances = masses(law)
+    return np.interp(np.random.default_rng(seed).random(shape), chances.cumsum() - chances / 2, points)
+
+
+def growths(model, law, periods, paths):
+    """S/F under the risk-neutral recursion, as [period, path]."""
+    (points, chances), roots = masses(law), np.linspace(0, 0.2, 201)
+    over_square = [0.5, *(math.log(chances @ np.exp(root * points)) / root**2 for root in roots[1:])]
+    variance, steps = np.full(paths, model.h0), []
+    for shock in draws(law, (periods, paths), seed=1):
+        steps.append(np.sqrt(variance) * shock - variance * np.interp(np.sqrt(variance), roots, over_square))
+        surprise = shock - model.risk_premium - model.leverage
+        variance = model.omega + model.alpha * variance * surprise**2 + model.beta * variance
+    return np.exp(np.cumsum(steps, axis=0))
+
+
+def returns(count, law=NORMAL, seed=0, mean=1e-4, omega=1e-6, alpha=0.07, beta=0.89, leverage=0.0):
+    variance, found = omega / (1 - alpha * (1 + leverage**2) - beta), []
+    for shock in draws(law, count, seed).tolist():
+        found.append(mean + math.sqrt(variance) * shock)
+        variance = omega + alpha * variance * (shock - leverage) ** 2 + beta * variance
+    return np.array(found)
