@@ -16,7 +16,7 @@ MAX_POINTS = 100_000
 FEWEST_RETURNS = 20
 
 # Days between points, as (least, most), and the periods a year that they mean.
-_SPACINGS = {"daily": (1, 4, 252.0), "weekly": (5, 10, 52.0), "monthly": (25, 35, 12.0)}
+_SPACINGS = {"daily": (1, 1.5, 252.0), "weekly": (6, 8, 52.0), "monthly": (28, 32, 12.0)}
 _MOST_LISTED = 3
 _REDENOMINATION = np.log(1.8)
 _LEAST_JUMP, _JUMP_DEVIATIONS = 0.04, 12.0
@@ -74,10 +74,8 @@ class Series:
 
     def returns(self) -> Floats:
         if len(self.spots) <= FEWEST_RETURNS:
-            raise PricingError(
-                f"history.spots.{len(self.spots)}",
-                f"the history ends here, with {len(self.spots)} usable spots; a fit needs {FEWEST_RETURNS + 1}",
-            )
+            fault = f"the history ends here, with {len(self.spots)} usable spots; a fit needs {FEWEST_RETURNS + 1}"
+            raise PricingError(f"history.spots.{len(self.spots)}", ". ".join([fault, *self.warnings]).rstrip("."))
         returns = np.diff(np.log(self.spots))
         if returns.std() < 1e-12:
             raise PricingError(
@@ -86,22 +84,24 @@ class Series:
             )
         return returns
 
-    def periods_per_year(self) -> tuple[float, list[str]]:
+    def periods_per_year(self, given: float | None = None) -> tuple[float, list[str]]:
         if self.days is None:
-            return _SPACINGS["daily"][2], []
+            return given or _SPACINGS["daily"][2], []
         gaps = np.diff(self.days)
         usual, warnings = float(np.median(gaps)), []
-        periods = next((count for least, most, count in _SPACINGS.values() if least <= usual <= most), None)
+        is_wide = gaps > max(7, 1.9 * usual)
+        seen = 365.25 / float(gaps[~is_wide].mean())
+        periods = given or next((count for least, most, count in _SPACINGS.values() if least <= usual <= most), None)
         if periods is None:
-            periods = max(365.25 / usual, 1.0)
+            periods = max(seen, 1.0)
             warnings.append(
                 f"The dates are about {usual:g} days apart, which is taken as {periods:.3g} periods a year."
             )
-        elif usual <= _SPACINGS["daily"][1] and not 0.85 * periods < (seen := 365.25 / gaps.mean()) < 1.15 * periods:
+        elif not given and not 0.85 * periods < seen < 1.15 * periods:
             warnings.append(
-                f"The history has {seen:.0f} spots a year, and 252 is assumed: see settings.periods_per_year."
+                f"The history has {seen:.0f} spots a year, and {periods:g} is assumed: see settings.periods_per_year."
             )
-        if len(wide := np.flatnonzero(gaps > max(7, 1.9 * usual))):
+        if len(wide := np.flatnonzero(is_wide)):
             names = _listed([f"{gaps[at]} days before {self._name(at + 1)}" for at in wide.tolist()])
             warnings.append(f"The history has a gap of {names}; each counts as one period.")
         return periods, warnings

@@ -21,10 +21,11 @@ from pricing.models.esscher_nig import EsscherNig
 from pricing.models.garch.model import Garch
 from pricing.models.gk import GarmanKohlhagen
 from pricing.models.levy import LevyModel
-from pricing.numerics.arrays import Floats
 from pricing.schema import MAX_VOL
 
 _FEW_RETURNS = 200
+_OTHER_VOL = 1.25
+_FEW_TIES = 3
 _SOME_TIES, _TOO_MANY_TIES = 0.05, 1 / 3
 
 
@@ -73,10 +74,9 @@ def fit_history(
         raise RequestError(
             "model", "this model has no likelihood for a history of spots alone: fit it to quotes or options"
         )
-    returns = sign * series.returns()
-    inferred, spacing = series.periods_per_year()
-    periods = settings.periods_per_year or inferred
-    warnings = [*series.warnings, *spacing, *series.suspect_moves(returns), *_thin_evidence(kind, returns, periods)]
+    quoted = series.returns()
+    returns, (periods, spacing) = sign * quoted, series.periods_per_year(settings.periods_per_year)
+    warnings = [*series.warnings, *spacing, *series.suspect_moves(quoted), *_thin_evidence(kind, series, periods)]
     if issubclass(kind, OneRateModel):
         likelihood: Likelihood = IndependentLikelihood(kind, returns, periods, settings)
     else:
@@ -87,6 +87,12 @@ def fit_history(
     model = likelihood.model(best.position)
     tests, plots = evidence(residuals, 2 + 2 * bool(model.innovations.names) if isinstance(model, Garch) else free)
     warnings += likelihood.on_bounds(best.position)
+    if isinstance(likelihood, IndependentLikelihood):
+        warnings += _other_vol(likelihood.deviation(best.position), float(returns.std()), periods)
+        if likelihood.has_cusps and (ties := int(np.sum(returns == residuals.centre))) > _FEW_TIES:
+            warnings.append(
+                f"The density's cusp sits on {ties} equal returns, which flatters this model's likelihood, AIC and BIC."
+            )
     if not best.converged:
         warnings.append("The search stopped before it converged; the parameters are the best that it found.")
     if not any(best.standard_errors.values()):
@@ -109,14 +115,27 @@ def fit_history(
     return FromHistory(model, fit, warnings, residuals)
 
 
-def _thin_evidence(kind: type[Model], returns: Floats, periods: float) -> list[str]:
+def _other_vol(fitted: float, seen: float, periods: float) -> list[str]:
+    """A likelihood follows the bulk of the returns, while a price follows their variance."""
+    if 1 / _OTHER_VOL < fitted / seen < _OTHER_VOL:
+        return []
+    return [
+        f"The fitted law has a volatility of {fitted * periods**0.5:.2%} a year and the returns "
+        f"{seen * periods**0.5:.2%}, so prices from it are doubtful: look for outliers or unchanged spots."
+    ]
+
+
+def _thin_evidence(kind: type[Model], series: Series, periods: float) -> list[str]:
     """Refuses what no fit could be sound on, and warns of what is near that."""
+    returns = series.returns()
     if (vol := returns.std() * math.sqrt(periods)) > MAX_VOL:
         worst = int(np.argmax(np.abs(returns)))
+        if worst and abs(returns[worst - 1] + returns[worst]) < abs(returns[worst]) / 2:
+            worst -= 1  # That was the way back from a spike.
         raise PricingError(
-            "history.spots",
-            f"the returns have a volatility of {vol:.0%} a year. The largest is from spot {worst} to {worst + 1} in "
-            "order of time: look there for a typing error or a redenomination",
+            f"history.spots.{series.positions[worst + 1]}",
+            f"the returns have a volatility of {vol:.0%} a year, and the spot moves most here, from "
+            f"{series.spots[worst]:g} to {series.spots[worst + 1]:g}: look for a typing error or a redenomination",
         )
     found = [f"{len(returns)} returns say little of the tails: see the standard errors."] * (
         len(returns) < _FEW_RETURNS

@@ -1,6 +1,7 @@
 """The likelihood of returns that are independent draws from one law."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,11 +17,15 @@ from pricing.models.levy import LevyModel
 from pricing.models.search import SmileShape
 from pricing.numerics.arrays import Floats
 
-_FARTHEST_MEAN = 3.0  # deviations from the sample's
+_FARTHEST_MEAN, _FARTHEST_CUSP = 3.0, 50.0  # deviations from the sample's mean
+_NEAREST_CUSPS = 40
 
 
 class IndependentLikelihood(Likelihood):
-    """A position is the mean, in deviations from the sample's, and then a position in the model's own space."""
+    """A position is the mean, in deviations from the sample's, and then a position in the model's own space.
+
+    Where the density has a cusp, its place, in deviations from zero, stands for the mean: the likelihood is then
+    smooth in every other coordinate."""
 
     def __init__(
         self, kind: type[OneRateModel], returns: Floats, periods_per_year: float, settings: FitSettings
@@ -28,6 +33,7 @@ class IndependentLikelihood(Likelihood):
         if "mu" in settings.fixed and kind is EsscherNig:
             raise RequestError("settings.fixed.mu", "a fit to a history always leaves the mean free")
         self._returns, self._moments, self.count = returns, statistics_of(returns), len(returns)
+        self.has_cusps = issubclass(kind, LevyModel) and kind.has_cusp
         # The Esscher model's parameters are one period's, so it is fitted as if periods were days.
         self._periods, self._step = periods_per_year, 1 / (TRADING_DAYS if kind is EsscherNig else periods_per_year)
         moments = (
@@ -38,25 +44,59 @@ class IndependentLikelihood(Likelihood):
         )
         shape = SmileShape(*np.array(moments)[:, None])
         sound = kind.history_bounds(self._step, shape.variance**0.5) if issubclass(kind, LevyModel) else {}
-        held = settings.model_copy(
-            update={"bounds": {n: b for n, b in sound.items() if n not in settings.fixed} | settings.bounds}
-        )
+        bounds = {name: each for name, each in sound.items() if name not in settings.fixed} | settings.bounds
+        if self.has_cusps:
+            bounds |= _short_of_a_pole(sound, settings)
+        held = settings.model_copy(update={"bounds": bounds})
         self._space = Space(kind, shape, Horizon(1.0, 0.0), held)
-        self.lower, self.upper = (
-            np.append(-_FARTHEST_MEAN, self._space.lower),
-            np.append(_FARTHEST_MEAN, self._space.upper),
-        )
-        self.has_cusps = issubclass(kind, LevyModel) and kind.has_cusp
+        self._symmetric = Space(kind, replace(shape, skews=0 * shape.skews), Horizon(1.0, 0.0), held).guesses
+        self._centre = self._moments.mean / self._moments.deviation if self.has_cusps else 0.0
+        reach = _FARTHEST_CUSP if self.has_cusps else _FARTHEST_MEAN
+        self.lower = np.append(self._centre - reach, self._space.lower)
+        self.upper = np.append(self._centre + reach, self._space.upper)
 
     def starts(self) -> Sequence[Floats]:
-        return [np.append(0.0, self._space.position(guess)) for guess in self._space.guesses]
+        """By the moments. With a parameter fixed or bounded, the sample's skew may define no model."""
+        starts = [np.append(self._centre, self._space.position(guess)) for guess in self._space.guesses]
+        if self.has_cusps or not all(self._has_model(start) for start in starts):
+            symmetric = [np.append(self._centre, self._space.position(guess)) for guess in self._symmetric]
+            return symmetric if self.has_cusps else [*starts, *symmetric]
+        return starts
+
+    def _has_model(self, position: Floats) -> bool:
+        try:
+            self._space.model(position[1:])
+        except PricingError:
+            return False
+        return True
+
+    def cusps(self, position: Floats) -> Floats:
+        """The nearest returns, and the commonest, if the density falls ever faster towards its peak."""
+        if not self.has_cusps or not self._has_model(position):
+            return np.empty(0)
+        near, far, peak = self._parts(position)[1].log_density(
+            self._moments.deviation * np.array([1e-3, 2e-3, 0.0]), self._step
+        )
+        if peak + far < 2 * near:
+            return np.empty(0)
+        places, counts = np.unique(self._returns / self._moments.deviation, return_counts=True)
+        return np.append(places[np.argsort(np.abs(places - position[0]))[:_NEAREST_CUSPS]], places[counts.argmax()])
+
+    def deviation(self, position: Floats) -> float:
+        """Of one period's return under the fitted law."""
+        small = 1e-4 / self._moments.deviation
+        exponent = self._parts(position)[1].exponent(np.array([1j * small]))[0]
+        return float(np.sqrt(-2 * self._step * exponent.real)) / small
 
     def _parts(self, position: Floats) -> tuple[Model, LevyModel, float, float]:
         """The model, the process whose increments the returns are, their mean, and what is added to the process."""
-        model, mean = self._space.model(position[1:]), self._moments.mean + position[0] * self._moments.deviation
+        model, first = self._space.model(position[1:]), float(position[0] * self._moments.deviation)
         process = model.real_world() if isinstance(model, EsscherNig) else model
         assert isinstance(process, LevyModel)
-        return model, process, float(mean), float(mean - self._step * process.mean())
+        drift = self._step * process.mean()
+        if self.has_cusps:
+            return model, process, first + drift, first
+        return model, process, self._moments.mean + first, self._moments.mean + first - drift
 
     def value(self, position: Floats) -> float:
         _, process, _, location = self._parts(position)
@@ -82,3 +122,18 @@ class IndependentLikelihood(Likelihood):
 
     def on_bounds(self, position: Floats) -> list[str]:
         return self._space.on_bounds(position[1:])
+
+
+def _short_of_a_pole(sound: dict[str, tuple[float, float]], settings: FitSettings) -> dict[str, tuple[float, float]]:
+    """The user's bounds, cut off where a cusp becomes a pole."""
+    bounds = {}
+    for name, (_, cap) in sound.items():
+        fixed, (lower, upper) = settings.fixed.get(name), settings.bounds.get(name, (0.0, 0.0))
+        if (lower if fixed is None or isinstance(fixed, tuple) else fixed) > cap:
+            raise RequestError(
+                f"settings.{'bounds' if fixed is None else 'fixed'}.{name}",
+                f"at this spacing {name} can be at most {cap:.6g}: not far above, the likelihood has no maximum",
+            )
+        if name in settings.bounds:
+            bounds[name] = (lower, min(upper, cap))
+    return bounds

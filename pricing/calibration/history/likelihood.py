@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import OptimizeResult, minimize
 
 from pricing.errors import PricingError, RequestError
 from pricing.models.base import Model
@@ -15,6 +15,7 @@ from pricing.numerics.arrays import Floats
 _NO_MODEL = 1e6  # a cost per observation that no model has; the solver needs a finite one
 _SLOPE_STEP = 1e-6
 _ON_BOUND = 1e-5
+_CORNERS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
 _CONVERGED = 0.05  # of log likelihood that a Newton step may still promise
 
 
@@ -54,6 +55,10 @@ class Likelihood(ABC):
     @abstractmethod
     def on_bounds(self, position: Floats) -> list[str]: ...
 
+    def cusps(self, position: Floats) -> Floats:
+        """Values of the first coordinate, near this position, at which the likelihood may have a sharp peak."""
+        return np.empty(0)
+
     def cost(self, position: Floats) -> float:
         try:
             cost = -self.value(position) / self.count
@@ -70,18 +75,16 @@ class Likelihood(ABC):
     def curvature(self, position: Floats, inner: list[int]) -> tuple[Floats, Floats]:
         """The cost's slopes and Hessian, over steps of a fraction of a standard error, which ride over any cusps."""
         room = np.minimum(position - self.lower, self.upper - position)[inner]
-        shifts = (
-            np.diag(np.minimum((1.0 if self.has_cusps else 0.1) / math.sqrt(self.count), room / 2))
-            @ np.eye(len(position))[inner]
-        )
+        steps = np.where(self.has_cusps & (np.array(inner) == 0), 1.0, 0.1) / math.sqrt(self.count)
+        shifts = np.minimum(steps, room / 2)[:, None] * np.eye(len(position))[inner]
         sizes, here = shifts.sum(axis=1), self.cost(position)
         up, down = (np.array([self.cost(position + sign * shift) for shift in shifts]) for sign in (1, -1))
         bends = up + down - 2 * here
         hessian = np.diag(bends)
         for i in range(len(inner)):
             for j in range(i):
-                both = sum(self.cost(position + sign * (shifts[i] + shifts[j])) for sign in (1, -1)) - 2 * here
-                hessian[i, j] = hessian[j, i] = (both - bends[i] - bends[j]) / 2
+                corners = (a * b * self.cost(position + a * shifts[i] + b * shifts[j]) for a, b in _CORNERS)
+                hessian[i, j] = hessian[j, i] = sum(corners) / 4
         return (up - down) / (2 * sizes), hessian / np.outer(sizes, sizes)
 
 
@@ -95,13 +98,9 @@ class Maximum(NamedTuple):
 def maximise(likelihood: Likelihood) -> Maximum:
     bounds = np.column_stack((likelihood.lower, likelihood.upper))
     with np.errstate(all="ignore"):  # A trial that overflows has no finite likelihood, and is turned down.
-        options = {"ftol": 1e-12, "maxiter": 200}
-        results = [
-            minimize(likelihood.cost_and_slopes, start, jac=True, method="SLSQP", bounds=bounds, options=options)
-            for start in likelihood.starts()
-        ]
-        best = min(results, key=lambda result: result.fun)
-        if likelihood.has_cusps or not best.success:
+        best = min((_descend(likelihood, start, bounds) for start in likelihood.starts()), key=lambda each: each.fun)
+        best = _on_best_cusp(likelihood, best, bounds)
+        if not best.success:
             simplex = {"xatol": 1e-5, "fatol": 1e-4 / likelihood.count, "maxfev": 1500}
             best = minimize(
                 likelihood.cost, best.x.clip(*bounds.T), method="Nelder-Mead", bounds=bounds, options=simplex
@@ -119,6 +118,33 @@ def maximise(likelihood: Likelihood) -> Maximum:
     promise = 0.5 * likelihood.count**2 * slopes @ covariance @ slopes
     converged = bool(best.success) and (likelihood.has_cusps or not promise > _CONVERGED)
     return Maximum(position, likelihood.value(position), converged, _errors(likelihood, position, inner, covariance))
+
+
+def _descend(likelihood: Likelihood, start: Floats, bounds: Floats) -> OptimizeResult:
+    is_free = bounds[:, 0] < bounds[:, 1]
+
+    def objective(position: Floats) -> tuple[float, Floats]:
+        # The solver would let a held coordinate's slope, which on a cusp is huge, drown the others.
+        cost, slopes = likelihood.cost_and_slopes(np.where(is_free, position, start))
+        return cost, slopes * is_free
+
+    options = {"ftol": 1e-12, "maxiter": 40 if likelihood.has_cusps else 200}
+    return minimize(objective, start, jac=True, method="SLSQP", bounds=bounds, options=options)
+
+
+def _on_best_cusp(likelihood: Likelihood, best: OptimizeResult, bounds: Floats) -> OptimizeResult:
+    """Slopes cannot find a cusp. With the first coordinate held on one, the likelihood is smooth in the others."""
+    held = math.nan
+    for _ in range(4):
+        trials = [np.append(first, best.x[1:]) for first in likelihood.cusps(best.x)]
+        if not trials or (start := min(trials, key=likelihood.cost))[0] == held:
+            break
+        held = start[0]
+        found = _descend(likelihood, start, np.vstack(([held, held], bounds[1:])))
+        if found.fun > best.fun:
+            break
+        best = found
+    return best
 
 
 def _errors(likelihood: Likelihood, position: Floats, inner: list[int], covariance: Floats) -> dict[str, float | None]:

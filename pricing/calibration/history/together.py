@@ -55,13 +55,12 @@ def aligned(series: Sequence[Series]) -> tuple[list[Series], list[str]]:
     days = [each.days for each in series if each.days is not None]
     if len(days) < len(series):
         for at, each in enumerate(series):
-            if days or len(each.spots) != len(series[0].spots):
-                field = "dates" if each.days is None else "spots"
-                if each.days is None and (days or at):
-                    raise PricingError(
-                        f"legs.{at}.history.{field}",
-                        "to be aligned, all histories give dates, or none does and they are equally long",
-                    )
+            if each.days is None and (days or len(each.spots) != len(series[0].spots)):
+                field = "dates" if days else f"spots.{min(len(each.spots), len(series[0].spots))}"
+                raise PricingError(
+                    f"legs.{at}.history.{field}",
+                    "to be aligned, all histories give dates, or none does and they are equally long",
+                )
         return list(series), []
     shared = reduce(np.intersect1d, days)
     if len(shared) <= FEWEST_RETURNS:
@@ -131,8 +130,12 @@ def _chi_square(seen: Floats, drawn: Floats) -> tuple[float, float | None]:
         for each in (seen, drawn)
     )
     expected = of_draws * (len(seen) / len(drawn))
-    full = np.flatnonzero(expected >= _FEWEST_EXPECTED)
-    # Each thin bin joins a full neighbour.
-    counts, expected = (np.add.reduceat(each, np.append(0, full[1:])) for each in (counts, expected))
+    firsts, held, left = [0], 0.0, float(len(seen))
+    for at, each in enumerate(expected.tolist()):  # Thin bins are pooled until they expect enough.
+        if min(held, left) >= _FEWEST_EXPECTED:
+            firsts.append(at)
+            held = 0.0
+        held, left = held + each, left - each
+    counts, expected = (np.add.reduceat(each, firsts) for each in (counts, expected))
     statistic = float(((counts - expected) ** 2 / expected).sum() / (1 + len(seen) / len(drawn)))
     return statistic, float(chdtrc(len(counts) - 1, statistic)) if len(counts) > 1 else None

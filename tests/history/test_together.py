@@ -1,0 +1,79 @@
+"""Several histories, drawn on one gamma clock."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from pricing.calibration.history.together import _chi_square
+from pricing.calibration.joint import calibrate_joint
+from pricing.calibration.snapshot import Snapshot
+from pricing.errors import PricingError
+from tests.history.series import DAY, spots_of, warns, weekdays
+
+RHO, NU, COUNT = 0.6, 0.003, 1200
+_random = np.random.default_rng(3)
+_normals = _random.multivariate_normal([0, 0], [[1, RHO], [RHO, 1]], COUNT).T
+RETURNS = np.array([[0.1], [0.08]]) * _random.gamma(DAY / NU, NU, COUNT) ** 0.5 * _normals
+DATES = weekdays(COUNT + 1)
+
+
+def leg(pair, returns, dates=DATES, kept=slice(None)):
+    history = {"spots": spots_of(returns)[kept], "dates": dates and dates[kept]}
+    return Snapshot(market={"pair": pair, "rate_domestic": 0.02, "rate_foreign": 0.02}, history=history)
+
+
+@pytest.mark.parametrize("model", ["multi_vg", "multi_nig", "copula_vg", "multi_gk"])
+def test_the_fitted_model_has_the_samples_correlation_and_is_judged(model):
+    result = calibrate_joint(model, [leg("EURUSD", RETURNS[0]), leg("USDCAD", -RETURNS[1])])
+    tests = result.fit.tests
+    assert (result.fit.converged, tests.observations) == (True, COUNT)
+    assert result.model.correlations()[0, 1] == pytest.approx(RHO, abs=0.08)
+    if model == "multi_gk":
+        assert result.model.correlations()[0, 1] == pytest.approx(np.corrcoef(RETURNS)[0, 1])
+        assert max(tests.long_only.share_passing, tests.long_short.share_passing, tests.crosses[0].p_value) < 0.01
+    elif model == "copula_vg":  # It misses the common clock, which fattens the cross's tails.
+        assert tests.crosses[0].p_value < 0.05
+    else:
+        assert min(tests.long_only.share_passing, tests.long_short.share_passing) > 0.8
+        assert tests.crosses[0].p_value > 0.05
+    if model == "multi_vg":
+        assert result.model.nu0 == max(each.nu for each in result.model.legs) == pytest.approx(NU, rel=0.3)
+
+
+def test_an_inverted_pair_gives_the_same_model():
+    returns = RETURNS[:, :300]
+    one, other = (
+        calibrate_joint("multi_nig", [leg("EURUSD", returns[0], None), leg(pair, sign * returns[1], None)]).model
+        for pair, sign in (("CADUSD", 1), ("USDCAD", -1))
+    )
+    assert one.values() == pytest.approx(other.values(), rel=1e-3)
+
+
+def test_returns_span_the_dates_that_the_legs_share():
+    legs = [leg("EURUSD", RETURNS[0]), leg("GBPUSD", RETURNS[1], kept=slice(None, None, 5))]
+    result, weekly = calibrate_joint("multi_gk", legs), RETURNS.reshape(2, -1, 5).sum(axis=2)
+    assert [each.vol for each in result.model.legs] == pytest.approx(weekly.std(axis=1) * 52**0.5, rel=1e-6)
+    assert result.model.correlations()[0, 1] == pytest.approx(np.corrcoef(weekly)[0, 1])
+    assert warns(result.warnings, "share 241 dates")
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "field"),
+    [
+        ({"dates": None}, {"dates": None, "kept": slice(100)}, "legs.1.history.spots.100"),
+        ({"dates": None}, {}, "legs.0.history.dates"),
+        ({"kept": slice(100)}, {"kept": slice(90, None)}, "legs"),
+    ],
+)
+def test_histories_that_cannot_be_aligned_are_refused(first, second, field):
+    with pytest.raises(PricingError) as refusal:
+        calibrate_joint("multi_gk", [leg("EURUSD", RETURNS[0], **first), leg("GBPUSD", RETURNS[1], **second)])
+    assert refusal.value.field == field
+
+
+@pytest.mark.parametrize("count", [20, 1000])
+def test_a_true_law_gets_uniform_p_values(count):
+    drawn = stats.norm.ppf((np.arange(50_000) + 0.5) / 50_000)
+    found = np.array([_chi_square(seen, drawn)[1] for seen in np.random.default_rng(0).standard_normal((300, count))])
+    assert np.mean(found > 0.05) == pytest.approx(0.95, abs=0.035)
+    assert np.median(found) == pytest.approx(0.5, abs=0.1)
