@@ -1,0 +1,66 @@
+"""A sheet of cells, whatever kind of file it came from."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+
+from pricing import PricingError
+
+MAX_CELLS = 5_000_000
+MAX_ROWS = 1_048_576
+MAX_COLUMNS = 16_384
+_MOST_RANGES = 12
+
+Cell = str | float | date | None
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rows[i]` is line `i + 1` of the file. Empty rows are kept, and all rows are equally long.
+
+    Text is trimmed and an empty cell is None. Only a workbook gives floats and dates.
+    `separator` is that of a text file.
+    """
+
+    name: str
+    rows: list[list[Cell]]
+    notes: list[str] = field(default_factory=list)
+    separator: str | None = None
+
+
+def check_size(height: int, width: int) -> None:
+    if height * width > MAX_CELLS or height > MAX_ROWS or width > MAX_COLUMNS:
+        raise PricingError(
+            "",
+            f"the file spans {height:,} rows by {width:,} columns, over the limit of {MAX_CELLS:,} cells, "
+            f"{MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns; keep only the table, and clear stray cells far from it",
+        )
+
+
+def rectangle(rows: list[list[Cell]]) -> list[list[Cell]]:
+    """Pads the rows, in place, to one length."""
+    width = max(map(len, rows), default=0)
+    check_size(len(rows), width)
+    for row in rows:
+        if len(row) < width:
+            row.extend([None] * (width - len(row)))
+    return rows
+
+
+def shown(cell: Cell) -> str:
+    """A cell as a message quotes it."""
+    return f"{cell:.12g}" if isinstance(cell, float) else str(cell or "")[:60]
+
+
+def line_ranges(lines: Iterable[int]) -> str:
+    """Words line numbers as "line 3" or "lines 3-5, 9"."""
+    every = sorted(set(lines))
+    runs: list[list[int]] = []
+    for line in every:
+        if runs and runs[-1][1] == line - 1:
+            runs[-1][1] = line
+        else:
+            runs.append([line, line])
+    listed = ", ".join(f"{first}-{last}" if last > first else str(first) for first, last in runs[:_MOST_RANGES])
+    more = f" and more up to {every[-1]} ({len(every)} in all)" if len(runs) > _MOST_RANGES else ""
+    return f"line{'s' * (len(every) != 1)} {listed}{more}"
