@@ -16,6 +16,8 @@ import httpx
 import pytest
 
 from app import cli
+from app.cli.environment import choose_kernel_cache, limit_blas_threads
+from app.cli.serve import exposure_warning
 from app.settings import DATABASE_VARIABLE, REDIS_VARIABLE, Settings, parse_database_url
 from app.store import ParameterStore
 from tests.servers import wait_until
@@ -113,21 +115,21 @@ def test_processes_can_migrate_at_once(database_url):
 
 
 def test_only_an_address_beyond_loopback_draws_a_warning():
-    warned = [cli.exposure_warning(address) is not None for address in ("127.0.0.1", "::1", "0.0.0.0", "::")]
+    warned = [exposure_warning(address) is not None for address in ("127.0.0.1", "::1", "0.0.0.0", "::")]
     assert warned == [False, False, True, True]
 
 
 def test_blas_gets_one_thread_unless_the_operator_chose():
     os.environ.pop("OMP_NUM_THREADS", None)
-    cli.limit_blas_threads()
+    limit_blas_threads()
     assert os.environ["OMP_NUM_THREADS"] == "1"
     os.environ["OMP_NUM_THREADS"] = "4"
-    cli.limit_blas_threads()
+    limit_blas_threads()
     assert os.environ["OMP_NUM_THREADS"] == "4"
 
 
 def test_numpy_is_not_loaded_before_its_environment_is_set():
-    check = "import sys, app.cli; print('numpy' in sys.modules)"
+    check = "import sys, app.cli.serve; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", check], text=True) == "False\n"
 
 
@@ -136,14 +138,14 @@ def test_kernels_are_cached_in_the_first_folder_that_can_be_written(tmp_path):
     unwritable.touch()
     os.environ.pop("NUMBA_CACHE_DIR", None)
 
-    cli.choose_kernel_cache(tmp_path)
+    choose_kernel_cache(tmp_path)
     assert "NUMBA_CACHE_DIR" not in os.environ
 
-    cli.choose_kernel_cache(unwritable)
+    choose_kernel_cache(unwritable)
     assert Path(os.environ.pop("NUMBA_CACHE_DIR")).is_relative_to(tmp_path)
 
     os.environ["HOME"] = str(unwritable)
-    cli.choose_kernel_cache(unwritable)
+    choose_kernel_cache(unwritable)
     assert Path(os.environ["NUMBA_CACHE_DIR"]).stat().st_mode & 0o777 == 0o700
 
 

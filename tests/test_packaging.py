@@ -51,7 +51,7 @@ def test_the_wheel_migrates_outside_the_checkout(tmp_path):
         env={**os.environ, "PYTHONPATH": str(site), "FXPRICER_DATABASE_URL": "sqlite:///sets.db"},
         text=True,
     )
-    assert output.splitlines() == [str(site / "app/cli.py"), "The database is up to date."]
+    assert output.splitlines() == [str(site / "app/cli/__init__.py"), "The database is up to date."]
     assert (tmp_path / "sets.db").stat().st_size > 0
 
 

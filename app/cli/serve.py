@@ -1,31 +1,24 @@
-"""The `fxpricer` command."""
+"""`fxpricer serve` and `fxpricer migrate`."""
 
-import argparse
-import atexit
 import copy
 import http.client
 import ipaddress
 import json
-import os
-import shutil
 import socket
 import sys
-import tempfile
 import threading
 import time
-from collections.abc import Sequence
 from contextlib import closing, suppress
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import uvicorn
-from platformdirs import user_cache_path
 from uvicorn.config import LOGGING_CONFIG, STARTUP_FAILURE
 from uvicorn.supervisors import Multiprocess
 
-from app.settings import DATABASE_VARIABLE, Settings, SettingsError
-from app.store import ParameterStore, StoreUnavailableError
+from app.cli.environment import prepare
+from app.cli.errors import CommandError
+from app.settings import Settings
+from app.store import ParameterStore
 
 APPLICATION = "app.main:create_app"  # imported by name, so that numpy loads only after its environment is set
 
@@ -36,67 +29,16 @@ SAMPLE_REQUEST = {
 }
 
 
-class CommandError(Exception):
-    """A failure that one line explains."""
-
-
-def main(argv: Sequence[str] | None = None) -> None:
-    arguments = _parser().parse_args(argv)
-    try:
-        settings = Settings.from_environment()
-        if arguments.command == "serve":
-            serve(settings, arguments.host, arguments.port, arguments.workers)
-        else:
-            migrate(settings)
-            print("The database is up to date.")
-    except (SettingsError, CommandError) as error:
-        sys.exit(f"fxpricer: {error}")
-    except KeyboardInterrupt:
-        sys.exit(130)
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="fxpricer",
-        description="FX option pricing and calibration over HTTP.",
-        epilog="Settings come from the environment: FXPRICER_DATABASE_URL and FXPRICER_REDIS_URL, both optional.",
-    )
-    parser.add_argument("--version", action="version", version=f"fxpricer {version('fxpricer')}")
-    commands = parser.add_subparsers(dest="command", required=True)
-    serving = commands.add_parser("serve", help="start the service")
-    serving.add_argument("--host", default="127.0.0.1", help="address to listen on (default: %(default)s)")
-    serving.add_argument("--port", type=_port, default=8000, help="0 takes any free port (default: %(default)s)")
-    serving.add_argument("--workers", type=_worker_count, default=1, help="processes (default: %(default)s)")
-    commands.add_parser("migrate", help="create or upgrade the database's tables, and exit")
-    return parser
-
-
-def _port(text: str) -> int:
-    if not text.isdecimal() or int(text) > 65535:
-        raise argparse.ArgumentTypeError("must be a whole number from 0 to 65535")
-    return int(text)
-
-
-def _worker_count(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError("must be a whole number, at least 1")
-    return int(text)
-
-
 def migrate(settings: Settings) -> None:
-    try:
-        with closing(ParameterStore(settings.database_url)) as store:
-            store.migrate()
-    except StoreUnavailableError as error:
-        raise CommandError(f"cannot use the database (see {DATABASE_VARIABLE}): {error.reason}") from error
+    with closing(ParameterStore(settings.database_url)) as store:
+        store.migrate()
 
 
 def serve(settings: Settings, host: str, port: int, workers: int) -> None:
     # The port and the database are tried first, so that a mistake does not cost a compile.
     with _bind(host, port) as listener:
         migrate(settings)
-        limit_blas_threads()
-        choose_kernel_cache(Path(__file__).parents[1] / "pricing")
+        prepare()
         address, port = listener.getsockname()[:2]
         if warning := exposure_warning(address):
             print(warning, file=sys.stderr)
@@ -120,33 +62,6 @@ def _bind(host: str, port: int) -> socket.socket:
     except (OSError, UnicodeError) as error:
         raise CommandError(f"cannot listen on {host} port {port}: {getattr(error, 'strerror', error)}") from error
     return listener
-
-
-def limit_blas_threads() -> None:
-    """The matrices are small and requests already run side by side, so BLAS threads only compete for cores."""
-    for variable in ("OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):  # OpenBLAS and MKL both fall back on the first
-        os.environ.setdefault(variable, "1")
-
-
-def choose_kernel_cache(package: Path) -> None:
-    """numba caches beside the source. For a read-only install, sends it to a folder that it can write."""
-    if os.environ.get("NUMBA_CACHE_DIR") or _is_writable(package / "__pycache__"):
-        return
-    folder = user_cache_path("fxpricer", appauthor=False, version=version("fxpricer")) / "numba"
-    if not _is_writable(folder):
-        # Private and new each time: the cache holds code, so no other user may be able to plant one.
-        folder = Path(tempfile.mkdtemp(prefix="fxpricer-numba-"))
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    os.environ["NUMBA_CACHE_DIR"] = str(folder)
-
-
-def _is_writable(folder: Path) -> bool:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return False
-    return True
 
 
 def exposure_warning(address: str) -> str | None:

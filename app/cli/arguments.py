@@ -1,0 +1,157 @@
+"""The subcommands and their flags. A flag that fills a field of the request has that field's path as its `dest`."""
+
+import argparse
+import re
+from importlib.metadata import version
+from typing import Any, NoReturn
+
+from app.cli import values
+from app.cli.errors import one_line
+
+DEFAULT_MODELS = {"quotes": "svj", "options": "svj", "history": "nig"}
+
+# By the field that they fill: the flags, and what `add_argument` takes.
+Flags = dict[str, tuple[str, dict[str, Any]]]
+
+
+def _flag(names: str, meaning: str, **options: Any) -> tuple[str, dict[str, Any]]:
+    return names, {"help": meaning, "default": None, **options}
+
+
+def _word(names: str, meaning: str, *choices: str) -> tuple[str, dict[str, Any]]:
+    return _flag(names, meaning, type=str.lower, choices=choices)
+
+
+def _switch(names: str, meaning: str) -> tuple[str, dict[str, Any]]:
+    return _flag(names, meaning, action=argparse.BooleanOptionalAction)
+
+
+_MARKET: Flags = {
+    "market.pair": _flag("--pair", "foreign then domestic currency, as in EURUSD", metavar="PAIR"),
+    "market.spot": _flag("--spot", "domestic currency for one unit of foreign", type=values.number, metavar="SPOT"),
+    "market.valuation_date": _flag("--date --valuation-date", "the valuation date", metavar="YYYY-MM-DD"),
+    "market.rate_domestic": _flag(
+        "--rate-domestic --rd", "4%% or 0.04, or a curve: 1M=4%%,1Y=4.2%%", type=values.rate_or_curve, metavar="RATE"
+    ),
+    "market.rate_foreign": _flag("--rate-foreign --rf", "the same", type=values.rate_or_curve, metavar="RATE"),
+    "market.forwards": _flag(
+        "--forward-points", "in place of one rate: 1M=12.5,1Y=140", type=values.forward_points, metavar="PIPS"
+    ),
+    "market.rate_basis": _word("--rate-basis", "continuous by default", "continuous", "annual", "money_market"),
+}
+_CONVENTIONS: Flags = {
+    "conventions.delta": _word("--delta", "what a quoted delta means", "spot", "forward"),
+    "conventions.premium_adjusted": _switch("--premium-adjusted", "whether deltas include the premium"),
+    "conventions.atm": _word("--atm", "the at-the-money strike", "delta_neutral", "forward"),
+    "conventions.butterfly": _word("--butterfly", "market is a broker's strangle", "smile", "market"),
+}
+_FIT: Flags = {
+    "model": _flag("--model", "gk, vg, heston, garch, ... (default: svj, or nig for a history)"),
+    "name": _flag("--name", "stores the set as the next version of this name"),
+    "kind": _word("--kind", "what the file holds (default: found by content)", *DEFAULT_MODELS),
+    "settings.fixed": _flag(
+        "--fix", "holds a parameter, as in theta=0", type=values.assignment, action="append", metavar="NAME=VALUE"
+    ),
+    "settings.start_from": _flag("--start-from", "a stored set to start from", metavar="SET"),
+    "settings": _flag(
+        "--setting",
+        "any of /calibrate's settings, as in objective=price or piecewise=[]",
+        type=values.assignment,
+        action="append",
+        metavar="NAME=VALUE",
+    ),
+}
+_READING: Flags = {
+    "column": _flag("--column", "the series to take, where the file has several"),
+    "sheet": _flag("--sheet", "the sheet of a workbook"),
+    "day_first": _switch("--day-first", "whether 03/04/2027 is 3 April"),
+    "decimal_comma": _switch("--decimal-comma", "whether 1,250 is one and a quarter"),
+    "percent": _switch("--percent", "whether vols are in percent"),
+    "encoding": _flag("--encoding", "of a text file, as in cp1252"),
+}
+_ENGINE: Flags = {
+    "engine.type": _word("--engine", "for every trade", "analytic", "quadrature", "fft", "monte_carlo"),
+    "engine.paths": _flag("--paths", "simulates every trade, on this many paths", type=int, metavar="N"),
+    "engine.seed": _flag("--seed", "simulates every trade, from this seed", type=int, metavar="N"),
+}
+FLAG_OF = {
+    field: names.split()[0] for field, (names, _) in (_MARKET | _CONVENTIONS | _FIT | _READING | _ENGINE).items()
+}
+FIT_ONLY = [*_FIT, "column", "percent"]
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # or argparse takes -0.5% for a flag
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {one_line(message)} (see --help)\n")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(
+        prog="fxpricer",
+        description="FX option pricing and calibration, from files or over HTTP.",
+        epilog="Settings come from the environment: FXPRICER_DATABASE_URL and FXPRICER_REDIS_URL, both optional.",
+    )
+    top.add_argument("--version", action="version", version=f"fxpricer {version('fxpricer')}")
+    commands = top.add_subparsers(dest="command", required=True)
+    _serve(commands.add_parser("serve", help="start the service"))
+    _calibrate(commands.add_parser("calibrate", help="fit a model to a file, and store it"))
+    _price(commands.add_parser("price", help="price a file of trades"))
+    commands.add_parser("migrate", help="create or upgrade the database's tables, and exit")
+    return top
+
+
+def _serve(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--host", default="127.0.0.1", help="address to listen on (default: %(default)s)")
+    command.add_argument("--port", type=values.port, default=8000, help="0 takes any free port (default: %(default)s)")
+    command.add_argument("--workers", type=values.worker_count, default=1, help="processes (default: %(default)s)")
+
+
+def _calibrate(command: argparse.ArgumentParser) -> None:
+    command.usage = "%(prog)s FILE [options]"
+    command.epilog = "Example: %(prog)s vols.xlsx --pair EURUSD --spot 1.35 --rd 4%% --rf 2%% --name eod"
+    command.add_argument(
+        "file", metavar="FILE", help="quotes, options or a history, or a JSON body of /calibrate; - is standard input"
+    )
+    command.add_argument("--no-store", action="store_true", help="prints the fit, and leaves the database alone")
+    _shared(command)
+
+
+def _price(command: argparse.ArgumentParser) -> None:
+    command.usage = "%(prog)s TRADES (--set SET | --set-file FILE | --fit FILE) [options]"
+    command.epilog = "Example: %(prog)s trades.csv --set eod --spot 1.36 --greeks"
+    command.add_argument("trades", metavar="TRADES", help="a CSV or workbook, one row a trade; - is standard input")
+    source = command.add_mutually_exclusive_group(required=True)
+    source.add_argument("--set", help="a stored set: its id, its name, or name@version")
+    source.add_argument("--set-file", metavar="FILE", help="what `fxpricer calibrate --format json` printed")
+    source.add_argument("--fit", metavar="FILE", help="fits this file first; stores the set only with --name")
+    command.add_argument("--fit-sheet", metavar="SHEET", help="the sheet to fit; --sheet is that of the trades")
+    command.add_argument("--greeks", action="store_true", help="adds the Greeks")
+    _shared(command)
+    _add(command, "engine (default: the most accurate fast one for each trade)", _ENGINE)
+
+
+def _shared(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--format", type=str.lower, choices=("table", "json", "csv"), default="table")
+    _add(command, "market (in place of the file's or the set's own)", _MARKET)
+    _add(command, "fit", _FIT)
+    _add(command, "conventions (default: the pair's own)", _CONVENTIONS)
+    _add(command, "reading (needed only where a file can be read in two ways)", _READING)
+
+
+def _add(command: argparse.ArgumentParser, title: str, flags: Flags) -> None:
+    group = command.add_argument_group(title)
+    for field, (names, options) in flags.items():
+        group.add_argument(*names.split(), dest=field, **options)
+
+
+def given_under(arguments: argparse.Namespace, parent: str) -> dict[str, Any]:
+    """The fields of one object of the request, such as `market`, that flags have set."""
+    return {
+        field.removeprefix(f"{parent}."): value
+        for field, value in vars(arguments).items()
+        if field.startswith(f"{parent}.") and value is not None
+    }

@@ -1,0 +1,70 @@
+"""Reads the values of flags."""
+
+import argparse
+import json
+import re
+from decimal import Decimal
+from typing import Any
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?", re.ASCII | re.IGNORECASE)
+_LARGEST_BARE_RATE = 0.25  # A bare 0.5 is more often half a percent than fifty.
+
+
+def port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError("must be a whole number from 0 to 65535")
+    return int(text)
+
+
+def worker_count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError("must be a whole number, at least 1")
+    return int(text)
+
+
+def number(text: str) -> float:
+    if not _NUMBER.fullmatch(text.strip()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 1.25")
+    return float(text)
+
+
+def rate(text: str) -> float:
+    digits = text.strip().removesuffix("%").strip()
+    if not _NUMBER.fullmatch(digits):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a rate such as 4% or 0.04, or a curve: 1M=4%,1Y=4.2%")
+    if "%" in text:
+        return float(Decimal(digits) / 100)
+    if abs(float(digits)) >= _LARGEST_BARE_RATE:
+        raise argparse.ArgumentTypeError(f"write {digits}% if that is meant, or else {float(digits) * 100:g}%")
+    return float(digits)
+
+
+def rate_or_curve(text: str) -> float | list[dict[str, Any]]:
+    if "=" not in text:
+        return rate(text)
+    return [{"expiry": expiry, "rate": rate(value)} for expiry, value in _pillars(text)]
+
+
+def forward_points(text: str) -> list[dict[str, Any]]:
+    return [{"expiry": expiry, "points": number(value)} for expiry, value in _pillars(text)]
+
+
+def _pillars(text: str) -> list[tuple[float | str, str]]:
+    pairs = [_sides(pillar) for pillar in text.split(",")]
+    return [(float(expiry) if _NUMBER.fullmatch(expiry) else expiry, value) for expiry, value in pairs]
+
+
+def assignment(text: str) -> tuple[str, Any]:
+    """The value is JSON, or else a word."""
+    name, value = _sides(text)
+    try:
+        return name, float(value) if _NUMBER.fullmatch(value) else json.loads(value)
+    except (ValueError, RecursionError):
+        return name, value
+
+
+def _sides(text: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not name or not value:
+        raise argparse.ArgumentTypeError(f"{text!r} needs a value on each side of an =")
+    return name, value
