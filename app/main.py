@@ -12,7 +12,7 @@ from app.cache import open_cache
 from app.description import describe
 from app.desk import Desk
 from app.library import SOFTWARE_VERSION, Library
-from app.routers import comparison, parameter_sets, prices, service
+from app.routers import comparison, page, parameter_sets, prices, service
 from app.settings import Settings
 from app.store import ParameterStore
 from app.warm_up import warm_up
@@ -46,6 +46,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     for router in (prices.router, parameter_sets.router, comparison.router, service.router):
         app.include_router(router)
+    page.install(app)
     errors.install(app)
     app.openapi = cache(partial(describe, app))  # type: ignore[method-assign]
     return app

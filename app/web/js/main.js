@@ -1,0 +1,46 @@
+// The tabs, and the set that they all price from.
+import { h } from "./core/dom.js";
+import { describeSet, onSet, restoreSet } from "./core/state.js";
+
+const TABS = { fit: "Fit", ticket: "Ticket", book: "Book", sets: "Stored sets", compare: "Compare" };
+const names = Object.keys(TABS);
+const mounted = new Set();
+const tablist = document.querySelector("[role=tablist]");
+
+for (const [name, label] of Object.entries(TABS)) {
+  const onclick = () => (location.hash = name);
+  tablist.append(h("button", { role: "tab", id: `tab-${name}`, "aria-controls": `panel-${name}`, onclick }, label));
+  document.querySelector("main").append(
+    h("section", { role: "tabpanel", id: `panel-${name}`, "aria-labelledby": `tab-${name}`, hidden: true }),
+  );
+}
+
+const shown = () => names.find((name) => `#${name}` === location.hash) ?? names[0];
+
+async function show() {
+  const chosen = shown();
+  for (const name of names) {
+    const tab = document.getElementById(`tab-${name}`);
+    tab.setAttribute("aria-selected", name === chosen);
+    tab.tabIndex = name === chosen ? 0 : -1;
+    document.getElementById(`panel-${name}`).hidden = name !== chosen;
+  }
+  const panel = document.getElementById(`panel-${chosen}`);
+  if (!mounted.has(chosen)) {
+    mounted.add(chosen);
+    await (await import(`./${chosen}/tab.js`)).mount(panel);
+  }
+  panel.dispatchEvent(new Event("shown"));
+}
+
+tablist.addEventListener("keydown", ({ key }) => {
+  const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
+  if (!step) return;
+  const next = names.at((names.indexOf(shown()) + step) % names.length);
+  location.hash = next;
+  document.getElementById(`tab-${next}`).focus();
+});
+addEventListener("hashchange", show);
+onSet((set) => (document.getElementById("current-set").textContent = set ? describeSet(set) : "No model yet"));
+await restoreSet();
+show();
