@@ -31,10 +31,13 @@ papers: $(VENV)/.project $(VENV)/.development $(VENV)/.kernels
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.papers > $(VENV)/papers.md
 	mv $(VENV)/papers.md docs/papers.md
 
-openapi: $(VENV)/.project
+openapi: $(VENV)/.project $(VENV)/.development
 	@mkdir -p openapi
 	$(BIN)/python -m app.openapi > $(VENV)/openapi.json
 	mv $(VENV)/openapi.json openapi/openapi.json
+	$(BIN)/python client/generate.py openapi/openapi.json > $(VENV)/client_types.py
+	$(BIN)/ruff format --quiet $(VENV)/client_types.py
+	mv $(VENV)/client_types.py client/fxpricer_client/types.py
 
 # Follows pyproject.toml and keeps the pins that still fit. To move them all: make pins PIN_FLAGS=--upgrade
 pins: $(VENV)/.development

@@ -1,0 +1,101 @@
+"""The service's routes, each written once for both clients."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Coroutine
+from functools import wraps
+from typing import TYPE_CHECKING, Any, Concatenate, Generic, ParamSpec, Unpack, cast, overload
+from urllib.parse import quote
+
+from fxpricer_client import types
+from fxpricer_client._call import Answer, Call
+
+if TYPE_CHECKING:
+    from fxpricer_client._clients import AsyncClient, Client
+
+Arguments = ParamSpec("Arguments")
+
+
+class Route(Generic[Arguments, Answer]):
+    """Tells a type checker that a route gives its answer on a Client, and a coroutine on an AsyncClient."""
+
+    if TYPE_CHECKING:
+
+        @overload
+        def __get__(self, client: Client, owner: type) -> Callable[Arguments, Answer]: ...
+        @overload
+        def __get__(self, client: AsyncClient, owner: type) -> Callable[Arguments, Coroutine[Any, Any, Answer]]: ...
+        def __get__(self, client: Any, owner: type) -> Any: ...
+
+
+def route(describe: Callable[Concatenate[Any, Arguments], Call[Answer]]) -> Route[Arguments, Answer]:
+    """Turns a method that describes a call into one that makes it."""
+
+    @wraps(describe)
+    def method(client: Any, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Any:
+        return client._send(describe(client, *args, **kwargs))
+
+    return cast("Route[Arguments, Answer]", method)
+
+
+class Routes:
+    @route
+    def price(self, **request: Unpack[types.PriceRequest]) -> Call[types.Valuation]:
+        """Prices one instrument."""
+        return Call("POST", "/price", request)
+
+    @route
+    def price_batch(self, **request: Unpack[types.BatchRequest]) -> Call[types.BatchResponse]:
+        """Prices many. A row that fails raises nothing: it holds a `problem`, and `failed` counts those."""
+        return Call("POST", "/price/batch", request)
+
+    @route
+    def price_grid(self, **request: Unpack[types.GridRequest]) -> Call[types.Grid]:
+        """The prices, smile and density of one expiry."""
+        return Call("POST", "/grid", request)
+
+    @route
+    def dependence(self, **request: Unpack[types.DependenceRequest]) -> Call[types.Dependence]:
+        """The linear and local correlation of two legs."""
+        return Call("POST", "/dependence", request)
+
+    @route
+    def calibrate(self, **request: Unpack[types.CalibrateRequest]) -> Call[types.ParameterSet]:
+        """Fits a model, and stores the result."""
+        return Call("POST", "/calibrate", request, stores=True)
+
+    @route
+    def compare(self, **request: Unpack[types.CompareRequest]) -> Call[types.Comparison]:
+        """Scores models on prices that they were not fitted to."""
+        return Call("POST", "/compare", request)
+
+    @route
+    def store_parameter_set(self, **request: Unpack[types.StoreRequest]) -> Call[types.ParameterSet]:
+        """Stores a market and a model as given."""
+        return Call("POST", "/parameter-sets", request, stores=True)
+
+    @route
+    def get_parameter_set(self, reference: str) -> Call[types.ParameterSetWithInputs]:
+        """One set, by its id, its name or `name@version`."""
+        segment = quote(reference, safe="@").replace(".", "%2E")  # a bare ".." would climb the path
+        return Call("GET", f"/parameter-sets/{segment}")
+
+    @route
+    def list_parameter_sets(self, **query: Unpack[types.ListParameterSetsQuery]) -> Call[types.ParameterSetPage]:
+        """One page of sets, newest first. `iter_parameter_sets` goes through all the pages."""
+        return Call("GET", "/parameter-sets", query=query)
+
+    @route
+    def list_models(self) -> Call[types.Catalogue]:
+        """Each model, with its parameters, their bounds and an example."""
+        return Call("GET", "/models")
+
+    @route
+    def health(self) -> Call[types.Status]:
+        """Raises unless the process is alive."""
+        return Call("GET", "/health", probe=True)
+
+    @route
+    def ready(self) -> Call[types.Status]:
+        """Raises unless the database answers too."""
+        return Call("GET", "/ready", probe=True)

@@ -1,0 +1,1306 @@
+"""Requests and answers, as plain dictionaries. Written by `make openapi`: do not edit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Literal, NotRequired, TypedDict
+
+
+class Asian(TypedDict):
+    """A call or put on the equal-weight average of past and coming fixings, paid at the expiry's delivery."""
+
+    type: Literal["asian"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    delivery_date: NotRequired[str | None]
+    """In place of the expiry's own spot date"""
+    pair: NotRequired[str | None]
+    """With `markets`: a leg or a cross of two, either way up. Priced in its domestic currency"""
+    option: Literal["call", "put"]
+    strike: float | str
+    """A number, ATM, ATMF, or a delta such as 25D, solved on the model's own smile"""
+    fixings: int | Sequence[float | str]
+    """Those still to come: a count n, at T/n, 2T/n, … T, or a list of expiries"""
+    average: NotRequired[Literal["arithmetic", "geometric"]]
+    past_fixings: NotRequired[Sequence[float]]
+    """The rates already fixed"""
+
+
+class Barrier(TypedDict):
+    """A vanilla that is knocked out, or only knocked in, when the rate touches a level."""
+
+    type: Literal["barrier"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    delivery_date: NotRequired[str | None]
+    """In place of the expiry's own spot date"""
+    pair: NotRequired[str | None]
+    """With `markets`: a leg or a cross of two, either way up. Priced in its domestic currency"""
+    lower: NotRequired[float | None]
+    upper: NotRequired[float | None]
+    monitoring: NotRequired[Literal["continuous", "expiry"] | int | Sequence[float | str]]
+    """continuous, expiry, a count n (at T/n, 2T/n, … T) or a list of expiries"""
+    touched: NotRequired[bool]
+    """A level was touched before today, wherever the spot is now"""
+    option: Literal["call", "put"]
+    strike: float | str
+    """A number, ATM, ATMF, or a delta such as 25D, solved on the model's own smile"""
+    knock: Literal["out", "in"]
+    rebate: NotRequired[float]
+    """Domestic currency per unit, paid at expiry if there is no option then"""
+
+
+class Basket(TypedDict):
+    """A call or put on ΣwᵢSᵢ."""
+
+    type: Literal["basket"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    delivery_date: NotRequired[str | None]
+    """In place of the expiry's own spot date"""
+    option: Literal["call", "put"]
+    strike: float | str
+    """A number, or ATMF"""
+    weights: Sequence[float]
+    """One for each market"""
+
+
+class BatchRequest(TypedDict):
+    parameter_set: NotRequired[str | None]
+    """An id, a name for its latest version, or name@3. Stands for model, market and conventions"""
+    market: NotRequired[Market | None]
+    markets: NotRequired[Sequence[Market] | None]
+    model: NotRequired[Model | None]
+    conventions: NotRequired[Conventions | None]
+    engine: NotRequired[Engine | None]
+    instruments: Sequence[Instrument]
+    greeks: NotRequired[bool]
+
+
+class BatchResponse(TypedDict):
+    results: list[Valuation | FailedRow]
+    total: list[Total]
+    """One entry a currency, over the rows that were priced"""
+    failed: int
+    parameter_set: str | None
+    warnings: list[str]
+
+
+class Breakdown(TypedDict):
+    count: int
+    rmse_price: float
+    rmse_vol: float
+    mape: float
+    """The mean of |error| / price"""
+    ape: float
+    """The mean |error| over the mean price"""
+    by_moneyness: list[Bucket]
+    """By S/K; a bucket holds its lower edge"""
+    by_maturity: list[Bucket]
+    """By years; a bucket holds its upper edge"""
+    by_regime: list[Bucket]
+
+
+class Bucket(TypedDict):
+    count: int
+    rmse_price: float
+    rmse_vol: float
+    mape: float
+    """The mean of |error| / price"""
+    ape: float
+    """The mean |error| over the mean price"""
+    bucket: str
+
+
+class CalibrateRequest(TypedDict):
+    model: Literal[
+        "gk",
+        "esscher_nig",
+        "nig",
+        "meixner",
+        "vg",
+        "merton",
+        "heston",
+        "svj",
+        "garch",
+        "multi_vg",
+        "multi_nig",
+        "multi_gk",
+        "copula_vg",
+    ]
+    name: NotRequired[str | None]
+    market: NotRequired[Market | None]
+    conventions: NotRequired[Conventions | None]
+    quotes: NotRequired[Sequence[Quote] | None]
+    options: NotRequired[Sequence[OptionQuote] | None]
+    history: NotRequired[History | None]
+    """Fitted by maximum likelihood; beside prices, it gives the start"""
+    legs: NotRequired[Sequence[Snapshot] | None]
+    """In place of market and its quotes, for a model of several currencies"""
+    crosses: NotRequired[Sequence[Snapshot] | None]
+    """A cross's market may be just its pair"""
+    settings: NotRequired[CalibrationSettings | None]
+
+
+class CalibrationSettings(TypedDict):
+    objective: NotRequired[Literal["vol", "price", "log_price"]]
+    """What errors are in"""
+    loss: NotRequired[Literal["squared", "absolute"]]
+    fixed: NotRequired[dict[str, float | Sequence[float | Sequence[float]]]]
+    """Parameters held at a value, at one value for each quoted expiry, or for rho at a matrix"""
+    bounds: NotRequired[dict[str, Sequence[float]]]
+    """Lower and upper bounds, in place of the defaults"""
+    piecewise: NotRequired[Sequence[str] | None]
+    """The parameters that take one value per quoted expiry. By default theta, xi, rho and jump_intensity, where the
+    model has periods; [] for none"""
+    smoothing: NotRequired[float]
+    """Scales the default penalties; 0 turns them off"""
+    stability: NotRequired[float]
+    """The pull toward start_from. At 1, a parameter moving by a tenth costs 0.01 vol point"""
+    min_volume: NotRequired[float | None]
+    """Leaves out options that traded less"""
+    fit_to: NotRequired[Literal["history"] | None]
+    """history fits to the history alone, and only scores the quotes or options beside it"""
+    periods_per_year: NotRequired[float | None]
+    """Of a history or a garch model. By default 252 for daily dates or none, 52 weekly, 12 monthly"""
+    innovations: NotRequired[Literal["normal", "nig", "meixner"] | None]
+    """For garch; normal by default"""
+    leverage: NotRequired[bool]
+    """For garch: whether a fit to a history frees it"""
+    start_from: NotRequired[str | None]
+    """A parameter set of the same model to start from"""
+
+
+class Candidate(TypedDict):
+    model: str
+    """The type of a model of one currency"""
+    label: NotRequired[str | None]
+    """By default the type"""
+    settings: NotRequired[FitSettings | None]
+    """With stability, each fit is pulled toward the one before"""
+
+
+class Catalogue(TypedDict):
+    models: list[ModelEntry]
+
+
+class CompareRequest(TypedDict):
+    models: Sequence[str | Candidate]
+    snapshots: Sequence[Snapshot]
+    """Each fit prices the next"""
+    holdout_after: NotRequired[float | str | None]
+    """Expiries up to this are fitted, and later ones priced"""
+    moneyness_edges: NotRequired[Sequence[float]]
+    """Of S/K"""
+    maturity_edges: NotRequired[Sequence[float]]
+    """In years"""
+
+
+class Comparison(TypedDict):
+    results: list[Standing]
+    regimes: list[str]
+    """By snapshot"""
+    warnings: list[str]
+
+
+class Conventions(TypedDict):
+    """A field that is given holds for every expiry. One left out takes the pair's market default."""
+
+    delta: NotRequired[Literal["spot", "forward"] | None]
+    """By default spot up to 1Y between G10 currencies, and otherwise forward"""
+    premium_adjusted: NotRequired[bool | None]
+    """By default, where the premium is in foreign currency"""
+    atm: NotRequired[Literal["delta_neutral", "forward"] | None]
+    """By default delta_neutral"""
+    butterfly: NotRequired[Literal["smile", "market"] | None]
+    """smile (default), or market for a broker's strangle"""
+
+
+class CopulaVg(TypedDict):
+    """Variance gamma legs, joined at expiry by a Gaussian copula."""
+
+    type: Literal["copula_vg"]
+    legs: Sequence[VarianceGamma]
+    """One for each market, in their order"""
+    rho: float | Sequence[Sequence[float]]
+    """One number for every two legs, or a matrix"""
+
+
+class CrossTest(TypedDict):
+    legs: list[int]
+    statistic: float
+    p_value: float | None
+
+
+class DensityPlot(TypedDict):
+    x: list[float]
+    empirical: list[float]
+    fitted: list[float]
+    normal: list[float]
+
+
+class Dependence(TypedDict):
+    correlation: float
+    """The linear one of the two log returns"""
+    x: list[float]
+    """Log returns of the first leg's Sᵢ"""
+    y: list[float]
+    """Those of the second"""
+    local_correlation: list[list[float | None]]
+    """Row i is at x[i]. Null where the density does not look like a normal one's"""
+    legs: list[int]
+    time: float
+    warnings: list[str]
+    parameter_set: NotRequired[str | None]
+
+
+class DependenceRequest(TypedDict):
+    parameter_set: NotRequired[str | None]
+    """An id, a name for its latest version, or name@3. Stands for model, market and conventions"""
+    market: NotRequired[Market | None]
+    markets: NotRequired[Sequence[Market] | None]
+    model: NotRequired[Model | None]
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    legs: NotRequired[Sequence[int]]
+    """Two positions in markets"""
+
+
+class Digital(TypedDict):
+    """Pays 1 if it ends in the money."""
+
+    type: Literal["digital"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    delivery_date: NotRequired[str | None]
+    """In place of the expiry's own spot date"""
+    pair: NotRequired[str | None]
+    """With `markets`: a leg or a cross of two, either way up. Priced in its domestic currency"""
+    option: Literal["call", "put"]
+    strike: float | str
+    """A number, ATM, ATMF, or a delta such as 25D, solved on the model's own smile"""
+    payout_currency: NotRequired[Literal["domestic", "foreign"]]
+    """The currency in which the notional is paid"""
+
+
+class Engine(TypedDict):
+    """Left out, the most accurate fast engine is taken. The other fields belong to `monte_carlo`."""
+
+    type: Literal["analytic", "quadrature", "fft", "monte_carlo"]
+    paths: NotRequired[int | None]
+    """By default 32,768 to 131,072, by the steps"""
+    steps_per_year: NotRequired[float | None]
+    """At least this many; fixings and breaks add their own. By default, by the model"""
+    seed: NotRequired[int | None]
+    """Fixed by default"""
+    sampling: NotRequired[Literal["bridge", "sequential"] | None]
+    """bridge, the default, draws where a path ends before how it gets there"""
+
+
+class EsscherNig(TypedDict):
+    """The real-world NIG law of one period's log return, made risk-neutral by the Esscher transform."""
+
+    type: Literal["esscher_nig"]
+    alpha: float
+    """Steepness of the tails"""
+    beta: float
+    """Real-world skew; |beta| < alpha"""
+    delta: float
+    """Scale of one period's return"""
+    mu: float
+    """Location of one period's return"""
+    periods_per_year: NotRequired[float]
+    """252 for daily returns"""
+
+
+class Exchange(TypedDict):
+    """Pays max(w₁S₁ − w₂S₂, 0)."""
+
+    type: Literal["exchange"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    delivery_date: NotRequired[str | None]
+    """In place of the expiry's own spot date"""
+    legs: NotRequired[Sequence[int] | None]
+    """The positions of its two markets; needed only where there are more"""
+    weights: NotRequired[Sequence[float]]
+
+
+class FailedRow(TypedDict):
+    problem: Problem
+
+
+class Failure(TypedDict):
+    snapshot: int
+    field: str
+    message: str
+
+
+class FieldFault(TypedDict):
+    field: str
+    """A dotted path into the request; positions count from 0"""
+    message: str
+
+
+class Fit(TypedDict):
+    """Errors are unweighted, and vols are decimals."""
+
+    converged: bool
+    seconds: float
+    evaluations: int
+    mean_abs_vol: float
+    max_abs_vol: float
+    rmse_vol: float
+    rmse_price: float
+    mape: float
+    """The mean of |price error| / price"""
+    inside_spread: float | None
+    """The share inside bid-offer, of those that have one"""
+    mean_outside_spread: float | None
+    """The mean distance to bid-offer, in vol"""
+    points: list[FitPoint]
+    strangles: list[Strangle]
+
+
+class FitPoint(TypedDict):
+    expiry: float | str
+    time: float
+    label: str | None
+    """10P, 25P, ATM and so on; null for a single option"""
+    delta_convention: Literal["spot", "forward"] | None
+    strike: float
+    option: Literal["call", "put"]
+    market_vol: float
+    model_vol: float | None
+    """Null if the model's time value is under its error"""
+    market_price: float
+    model_price: float
+
+
+class FitSettings(TypedDict):
+    objective: NotRequired[Literal["vol", "price", "log_price"]]
+    """What errors are in"""
+    loss: NotRequired[Literal["squared", "absolute"]]
+    fixed: NotRequired[dict[str, float | Sequence[float | Sequence[float]]]]
+    """Parameters held at a value, at one value for each quoted expiry, or for rho at a matrix"""
+    bounds: NotRequired[dict[str, Sequence[float]]]
+    """Lower and upper bounds, in place of the defaults"""
+    piecewise: NotRequired[Sequence[str] | None]
+    """The parameters that take one value per quoted expiry. By default theta, xi, rho and jump_intensity, where the
+    model has periods; [] for none"""
+    smoothing: NotRequired[float]
+    """Scales the default penalties; 0 turns them off"""
+    stability: NotRequired[float]
+    """The pull toward start_from. At 1, a parameter moving by a tenth costs 0.01 vol point"""
+    min_volume: NotRequired[float | None]
+    """Leaves out options that traded less"""
+    fit_to: NotRequired[Literal["history"] | None]
+    """history fits to the history alone, and only scores the quotes or options beside it"""
+    periods_per_year: NotRequired[float | None]
+    """Of a history or a garch model. By default 252 for daily dates or none, 52 weekly, 12 monthly"""
+    innovations: NotRequired[Literal["normal", "nig", "meixner"] | None]
+    """For garch; normal by default"""
+    leverage: NotRequired[bool]
+    """For garch: whether a fit to a history frees it"""
+
+
+class Forward(TypedDict):
+    """An outright purchase of the foreign currency: pays S − K."""
+
+    type: Literal["forward"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    delivery_date: NotRequired[str | None]
+    """In place of the expiry's own spot date"""
+    pair: NotRequired[str | None]
+    """With `markets`: a leg or a cross of two, either way up. Priced in its domestic currency"""
+    strike: float | str
+    """A number, ATM, ATMF, or a delta such as 25D, solved on the model's own smile"""
+
+
+class ForwardPillar(TypedDict):
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    points: NotRequired[float | None]
+    """Forward less spot, in pips"""
+    outright: NotRequired[float | None]
+    """In place of points"""
+
+
+class Garch(TypedDict):
+    """Duan's GARCH(1,1): h' = min(omega + alpha·h·(shock − risk_premium − leverage)² + beta·h, cap), per period."""
+
+    type: Literal["garch"]
+    omega: float
+    """The constant in one period's variance"""
+    alpha: float
+    """The weight of the last squared shock"""
+    beta: float
+    """The weight of the last variance"""
+    risk_premium: NotRequired[float]
+    """Excess return per unit of deviation"""
+    leverage: NotRequired[float]
+    """How much more a fall raises the variance than a rise"""
+    h0: NotRequired[float | None]
+    """The first period's variance; by default the risk-neutral stationary one"""
+    periods_per_year: NotRequired[float]
+    """252 for daily periods"""
+    innovations: NotRequired[NormalInnovations | NigInnovations | MeixnerInnovations]
+
+
+class GarmanKohlhagen(TypedDict):
+    """Garman-Kohlhagen: one volatility, no smile."""
+
+    type: NotRequired[Literal["gk"]]
+    vol: float
+    """Volatility per year, as a decimal"""
+
+
+class Greeks(TypedDict):
+    """Plain derivatives of `price`, per 1.00 and per year. One that does not exist is null."""
+
+    delta: float | None
+    """By spot, with the model held fixed"""
+    gamma: float | None
+    delta_forward: float | None
+    """delta over the foreign discount factor"""
+    delta_premium_adjusted: float | None
+    """delta less price over spot"""
+    theta: float | None
+    """As time passes, with spot, rates and model fixed"""
+    rho_domestic: float | None
+    """By a parallel shift of the continuous zero rates"""
+    rho_foreign: float | None
+    vega: float | None
+    """By volatility; a vanilla's is taken at its implied vol"""
+    vanna: float | None
+    volga: float | None
+    parameters: dict[str, Any]
+    """By model parameter, laid out as the model is"""
+    quotes: list[dict[str, float | str]] | None
+    """For a set fitted to quotes: one row an expiry, of derivatives by atm, rr25 and so on"""
+    deltas: list[float | None] | None
+    """With `markets`: by each one's own spot"""
+
+
+class Grid(TypedDict):
+    """Vanillas of one expiry, strike by strike."""
+
+    strikes: list[float]
+    calls: list[float]
+    puts: list[float]
+    implied_vols: list[float | None]
+    deltas: list[float]
+    """Each call's, by spot, with the model held fixed"""
+    quoted_deltas: list[float | None]
+    """Each call's, at its implied vol, by convention"""
+    density: list[float]
+    """Risk-neutral, of the rate at expiry, per unit of strike"""
+    error_estimate: float
+    """A bound on the error of every call and put"""
+    engine: Literal["analytic", "quadrature", "fft", "monte_carlo"]
+    cache: Literal["hit", "miss"]
+    forward: float
+    time: float
+    valuation_date: str | None
+    expiry_date: str | None
+    delivery_date: str | None
+    conventions: UsedConventions
+    details: dict[str, float | int | str]
+    warnings: list[str]
+    parameter_set: NotRequired[str | None]
+
+
+class GridRequest(TypedDict):
+    parameter_set: NotRequired[str | None]
+    """An id, a name for its latest version, or name@3. Stands for model, market and conventions"""
+    market: NotRequired[Market | None]
+    markets: NotRequired[Sequence[Market] | None]
+    model: NotRequired[Model | None]
+    conventions: NotRequired[Conventions | None]
+    engine: NotRequired[Engine | None]
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    pair: NotRequired[str | None]
+    """With markets: a leg or a cross of two"""
+    strikes: NotRequired[Sequence[float] | None]
+    """By default 81, over four deviations each side of the forward"""
+
+
+class Heston(TypedDict):
+    """Heston's stochastic volatility, with piecewise-constant parameters."""
+
+    type: Literal["heston"]
+    v0: float
+    """Variance today: a vol of 10% is 0.01"""
+    kappa: float | Sequence[float]
+    """Speed of mean reversion, per year"""
+    theta: float | Sequence[float]
+    """The variance that is reverted to"""
+    xi: float | Sequence[float]
+    """Volatility of variance"""
+    rho: float | Sequence[float]
+    """Correlation of the rate with its variance"""
+    breaks: NotRequired[Sequence[float]]
+    """Years from the valuation date at which parameters change. Any parameter but v0 may then be a list with one
+    value more than there are breaks"""
+
+
+class History(TypedDict):
+    spots: Sequence[float]
+    """Oldest first, unless there are dates"""
+    dates: NotRequired[Sequence[str] | None]
+    """One a spot, in any order"""
+
+
+class HistoryFit(TypedDict):
+    converged: bool
+    seconds: float
+    observations: int
+    """Returns"""
+    periods_per_year: float
+    log_likelihood: float
+    """Of the decimal log returns, constants included"""
+    free_parameters: int
+    """The mean among them"""
+    aic: float
+    bic: float
+    mean: float
+    """The fitted mean of one period's log return"""
+    standard_errors: dict[str, float | None]
+    """Null where fixed or on a bound"""
+    statistics: Statistics
+    """For garch, of the standardised residuals, as are the next two"""
+    tests: dict[str, Verdict]
+    plots: Plots
+
+
+class JointFit(TypedDict):
+    converged: bool
+    seconds: float
+    legs: list[Fit | HistoryFit]
+    crosses: list[Fit]
+    tests: NotRequired[JointTests | None]
+
+
+class JointTests(TypedDict):
+    observations: int
+    """Returns between the dates that all the legs share"""
+    long_only: PortfolioTest
+    long_short: PortfolioTest
+    crosses: list[CrossTest]
+    note: NotRequired[str]
+
+
+class Market(TypedDict):
+    """Spot and rates. It needs `spot`, and two of `rate_domestic`, `rate_foreign` and `forwards`, unless it is sent
+    with a parameter set: then each field given replaces the stored one."""
+
+    pair: NotRequired[str | None]
+    """Foreign then domestic currency. Without it there is no spot lag and no holiday"""
+    spot: NotRequired[float | None]
+    """Domestic currency for one unit of foreign"""
+    valuation_date: NotRequired[str | None]
+    """The service takes today in UTC if it is left out"""
+    rate_domestic: NotRequired[float | Sequence[RatePillar] | None]
+    """A decimal, or a curve"""
+    rate_foreign: NotRequired[float | Sequence[RatePillar] | None]
+    """The same; with no pair, the dividend yield"""
+    forwards: NotRequired[Sequence[ForwardPillar] | None]
+    """In place of one of the two rates, whose pillars they imply"""
+    pip: NotRequired[float | None]
+    """In place of the pair's own"""
+    spot_date: NotRequired[str | None]
+    """In place of the pair's own"""
+    rate_basis: NotRequired[Literal["continuous", "annual", "money_market"] | None]
+    """continuous, if left out"""
+
+
+class Meixner(TypedDict):
+    """Meixner: pure jumps, with exponential tails and a density in closed form."""
+
+    type: Literal["meixner"]
+    alpha: float
+    """Size of the jumps; alpha + beta < π"""
+    beta: float
+    """Skew, between −π and π"""
+    delta: float
+    """Activity per year; the variance is near alpha²·delta / 2"""
+
+
+class MeixnerInnovations(TypedDict):
+    """A Meixner law, less its mean and over its deviation. Its alpha, a scale, then drops out."""
+
+    type: Literal["meixner"]
+    alpha: float
+    beta: float
+    delta: float
+
+
+class Merton(TypedDict):
+    """Merton's jump-diffusion: constant volatility and lognormal jumps."""
+
+    type: Literal["merton"]
+    vol: float
+    """Volatility between jumps, per year"""
+    jump_intensity: float
+    """Expected jumps a year"""
+    jump_mean: float
+    """Mean of the log jump"""
+    jump_vol: float
+    """Deviation of the log jump"""
+
+
+class ModelEntry(TypedDict):
+    type: str
+    description: str
+    parameters: list[ParameterEntry]
+    example: dict[str, Any]
+    leg_model: str | None
+
+
+class MultiGk(TypedDict):
+    """Correlated lognormal legs: the baseline."""
+
+    type: Literal["multi_gk"]
+    legs: Sequence[GarmanKohlhagen]
+    """One for each market, in their order"""
+    rho: float | Sequence[Sequence[float]]
+    """One number for every two legs, or a matrix"""
+
+
+class MultiNig(TypedDict):
+    """NIG legs that share part of their inverse Gaussian clocks. A leg's own variance rate is 1/(δ√(α² − β²))."""
+
+    type: Literal["multi_nig"]
+    legs: Sequence[NormalInverseGaussian]
+    """One for each market, in their order"""
+    rho: float | Sequence[Sequence[float]]
+    """One number for every two legs, or a matrix"""
+    nu0: float
+    """Variance rate of the common clock, at least each leg's own"""
+
+
+class MultiVg(TypedDict):
+    """Variance gamma legs that share part of their gamma clocks."""
+
+    type: Literal["multi_vg"]
+    legs: Sequence[VarianceGamma]
+    """One for each market, in their order"""
+    rho: float | Sequence[Sequence[float]]
+    """One number for every two legs, or a matrix"""
+    nu0: float
+    """Variance rate of the common clock, at least each leg's own"""
+
+
+class NigInnovations(TypedDict):
+    """An NIG law, less its mean and over its deviation."""
+
+    type: Literal["nig"]
+    alpha: float
+    beta: float
+    delta: float
+
+
+class NormalInnovations(TypedDict):
+    type: Literal["normal"]
+
+
+class NormalInverseGaussian(TypedDict):
+    """Normal inverse Gaussian: a Brownian motion with drift, run on an inverse Gaussian clock."""
+
+    type: NotRequired[Literal["nig"]]
+    alpha: float
+    """Steepness of the tails; larger is nearer normal"""
+    beta: float
+    """Skew; |beta| < alpha and |beta + 1| < alpha"""
+    delta: float
+    """Scale per year; the variance is near delta / alpha"""
+
+
+class OptionQuote(TypedDict):
+    """One vanilla, with its `price` or its `vol`. With neither, the mid of `bid` and `ask` is its price."""
+
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    strike: float
+    option: Literal["call", "put"]
+    price: NotRequired[float | None]
+    """Domestic currency per unit of foreign, paid on the spot date"""
+    vol: NotRequired[float | None]
+    bid: NotRequired[float | None]
+    """A vol if the option gives vol, and otherwise a price"""
+    ask: NotRequired[float | None]
+    weight: NotRequired[float | None]
+    """Multiplies the option's term in the loss; 1 if left out"""
+    volume: NotRequired[float | None]
+    """For settings.min_volume"""
+    valuation_date: NotRequired[str | None]
+    """The day of this trade, in place of the market's"""
+    spot: NotRequired[float | None]
+    """The spot of this trade, in place of the market's"""
+
+
+class ParameterEntry(TypedDict):
+    name: str
+    description: str
+    minimum: float | None
+    minimum_excluded: bool
+    maximum: float | None
+    maximum_excluded: bool
+    default: float | None
+    piecewise: bool
+    piecewise_by_default: bool
+
+
+class ParameterSet(TypedDict):
+    id: str
+    name: str | None
+    version: int
+    created_at: str
+    software_version: str
+    market: NotRequired[Market | None]
+    markets: NotRequired[list[Market] | None]
+    pair_conventions: NotRequired[dict[str, Conventions] | None]
+    """With markets: each fitted pair's own"""
+    conventions: Conventions
+    """A delta of null follows the expiry: spot to 1Y, forward beyond"""
+    model: Model
+    warnings: list[str]
+    fit: Fit | HistoryFit | ScoredHistoryFit | JointFit | None
+    """Null for a set that was stored as given"""
+
+
+class ParameterSetPage(TypedDict):
+    items: list[ParameterSet]
+    next: str | None
+    """The cursor of the next page"""
+
+
+class ParameterSetWithInputs(TypedDict):
+    id: str
+    name: str | None
+    version: int
+    created_at: str
+    software_version: str
+    market: NotRequired[Market | None]
+    markets: NotRequired[list[Market] | None]
+    pair_conventions: NotRequired[dict[str, Conventions] | None]
+    """With markets: each fitted pair's own"""
+    conventions: Conventions
+    """A delta of null follows the expiry: spot to 1Y, forward beyond"""
+    model: Model
+    warnings: list[str]
+    fit: Fit | HistoryFit | ScoredHistoryFit | JointFit | None
+    """Null for a set that was stored as given"""
+    inputs: dict[str, Any]
+    """The request that made the set"""
+
+
+class Plots(TypedDict):
+    qq: QuantilePlot
+    density: DensityPlot
+
+
+class PortfolioTest(TypedDict):
+    """χ² tests on the returns of random portfolios of the legs. Under a true model about 95% pass at 5%."""
+
+    portfolios: int
+    share_passing: float
+    median_p_value: float
+
+
+class Premium(TypedDict):
+    """The price in each of the market's styles. One that does not apply is null."""
+
+    amount: float
+    """price × notional"""
+    currency: str | None
+    """The domestic one"""
+    market_amount: float
+    """The amount in the pair's usual premium currency"""
+    market_currency: str | None
+    domestic_pips: float | None
+    foreign_pips: float | None
+    percent_domestic: float | None
+    percent_foreign: float | None
+    percent_payout: float | None
+
+
+class PriceRequest(TypedDict):
+    parameter_set: NotRequired[str | None]
+    """An id, a name for its latest version, or name@3. Stands for model, market and conventions"""
+    market: NotRequired[Market | None]
+    markets: NotRequired[Sequence[Market] | None]
+    model: NotRequired[Model | None]
+    conventions: NotRequired[Conventions | None]
+    engine: NotRequired[Engine | None]
+    instrument: Instrument
+    greeks: NotRequired[bool]
+
+
+class Problem(TypedDict):
+    """RFC 9457."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+    errors: list[FieldFault]
+
+
+class QuantilePlot(TypedDict):
+    theoretical: list[float]
+    sample: list[float]
+
+
+class Quanto(TypedDict):
+    """A call or put on S₁, whose amount is paid one for one in the second leg's currency, and priced in it."""
+
+    type: Literal["quanto"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    delivery_date: NotRequired[str | None]
+    """In place of the expiry's own spot date"""
+    legs: NotRequired[Sequence[int] | None]
+    """The positions of its two markets; needed only where there are more"""
+    option: Literal["call", "put"]
+    strike: float | str
+    """A number, or ATMF"""
+
+
+class Quote(TypedDict):
+    """One expiry of a surface, in decimals. `rr` is the call's vol less the put's, and `bf` the butterfly, at the
+    delta in its name."""
+
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    atm: float
+    rr5: NotRequired[float | None]
+    bf5: NotRequired[float | None]
+    rr10: NotRequired[float | None]
+    bf10: NotRequired[float | None]
+    rr15: NotRequired[float | None]
+    bf15: NotRequired[float | None]
+    rr25: NotRequired[float | None]
+    bf25: NotRequired[float | None]
+    rr35: NotRequired[float | None]
+    bf35: NotRequired[float | None]
+    spread: NotRequired[float | None]
+    """Bid-offer width in vol. A tighter quote weighs more"""
+
+
+class Rainbow(TypedDict):
+    """A call or put on the largest or the smallest wᵢSᵢ."""
+
+    type: Literal["rainbow"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    delivery_date: NotRequired[str | None]
+    """In place of the expiry's own spot date"""
+    option: Literal["call", "put"]
+    strike: float | str
+    """A number, or ATMF"""
+    pick: Literal["best", "worst"]
+    weights: NotRequired[Sequence[float] | None]
+    """One for each market; all 1 if left out"""
+
+
+class RatePillar(TypedDict):
+    """A point of a curve. A tenor or a date lies at its delivery date, counted from the spot date."""
+
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    rate: NotRequired[float | None]
+    """Zero rate, as a decimal, on the market's rate_basis"""
+    discount_factor: NotRequired[float | None]
+    """In place of rate"""
+
+
+class ScoredHistoryFit(TypedDict):
+    """A fit to a history, with its errors on the quotes or options beside it."""
+
+    converged: bool
+    seconds: float
+    evaluations: int
+    mean_abs_vol: float
+    max_abs_vol: float
+    rmse_vol: float
+    rmse_price: float
+    mape: float
+    """The mean of |price error| / price"""
+    inside_spread: float | None
+    """The share inside bid-offer, of those that have one"""
+    mean_outside_spread: float | None
+    """The mean distance to bid-offer, in vol"""
+    points: list[FitPoint]
+    strangles: list[Strangle]
+    observations: int
+    """Returns"""
+    periods_per_year: float
+    log_likelihood: float
+    """Of the decimal log returns, constants included"""
+    free_parameters: int
+    """The mean among them"""
+    aic: float
+    bic: float
+    mean: float
+    """The fitted mean of one period's log return"""
+    standard_errors: dict[str, float | None]
+    """Null where fixed or on a bound"""
+    statistics: Statistics
+    """For garch, of the standardised residuals, as are the next two"""
+    tests: dict[str, Verdict]
+    plots: Plots
+
+
+class Snapshot(TypedDict):
+    market: Market
+    conventions: NotRequired[Conventions | None]
+    quotes: NotRequired[Sequence[Quote] | None]
+    options: NotRequired[Sequence[OptionQuote] | None]
+    history: NotRequired[History | None]
+    regime: NotRequired[str | None]
+    """For a comparison; by default low or high, by its vol"""
+
+
+class Spread(TypedDict):
+    """A call or put on w₁S₁ − w₂S₂."""
+
+    type: Literal["spread"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    delivery_date: NotRequired[str | None]
+    """In place of the expiry's own spot date"""
+    legs: NotRequired[Sequence[int] | None]
+    """The positions of its two markets; needed only where there are more"""
+    option: Literal["call", "put"]
+    strike: float | str
+    """A number, or ATMF"""
+    weights: NotRequired[Sequence[float]]
+
+
+class Standing(TypedDict):
+    label: str
+    model: str
+    in_sample: Breakdown | None
+    out_of_sample: Breakdown | None
+    parameters: list[dict[str, Any] | None]
+    """By snapshot; null where the fit failed"""
+    failures: list[Failure]
+    warnings: list[str]
+
+
+class Statistics(TypedDict):
+    """Of one period's log return, as decimals."""
+
+    mean: float
+    deviation: float
+    skewness: float
+    kurtosis: float
+    """3 for a normal law"""
+    excess_kurtosis: float
+
+
+class Status(TypedDict):
+    status: str
+    version: str
+
+
+class StoreRequest(TypedDict):
+    name: NotRequired[str | None]
+    market: NotRequired[Market | None]
+    markets: NotRequired[Sequence[Market] | None]
+    conventions: NotRequired[Conventions | None]
+    model: Model
+
+
+class Strangle(TypedDict):
+    """A broker's strangle, with both strikes and the market price taken at the one vol ATM + BF."""
+
+    expiry: float | str
+    delta: int
+    put_strike: float
+    call_strike: float
+    market_price: float
+    model_price: float
+    smile_butterfly: float
+    """b, for which the wings are ATM + b ± RR/2"""
+
+
+class Strategy(TypedDict):
+    """The sum of its legs, each times its own notional, which is a ratio. The strategy's notional gives the
+    size."""
+
+    type: Literal["strategy"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    legs: Sequence[Instrument]
+    pair: NotRequired[str | None]
+    """With `markets`: that of each leg that names none"""
+
+
+class Svj(TypedDict):
+    """Heston's stochastic volatility with Merton's jumps, with piecewise-constant parameters."""
+
+    type: Literal["svj"]
+    v0: float
+    """Variance today: a vol of 10% is 0.01"""
+    kappa: float | Sequence[float]
+    """Speed of mean reversion, per year"""
+    theta: float | Sequence[float]
+    """The variance that is reverted to"""
+    xi: float | Sequence[float]
+    """Volatility of variance"""
+    rho: float | Sequence[float]
+    """Correlation of the rate with its variance"""
+    breaks: NotRequired[Sequence[float]]
+    """Years from the valuation date at which parameters change. Any parameter but v0 may then be a list with one
+    value more than there are breaks"""
+    jump_intensity: float | Sequence[float]
+    """Expected jumps a year"""
+    jump_mean: float | Sequence[float]
+    """Mean of the log jump"""
+    jump_vol: float | Sequence[float]
+    """Deviation of the log jump"""
+
+
+class Tarf(TypedDict):
+    """At each fixing pays the gain ±(S − K), or `leverage` times a loss, until the gains reach `target`."""
+
+    type: Literal["tarf"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    delivery_date: NotRequired[str | None]
+    """In place of the expiry's own spot date"""
+    pair: NotRequired[str | None]
+    """With `markets`: a leg or a cross of two, either way up. Priced in its domestic currency"""
+    option: Literal["call", "put"]
+    strike: float | str
+    """A number, ATM, ATMF, or a delta such as 25D, solved on the model's own smile"""
+    fixings: int | Sequence[float | str]
+    """Those still to come: a count n, at T/n, 2T/n, … T, or a list of expiries"""
+    target: float
+    """Of the gains, losses apart, in domestic currency per unit of foreign"""
+    leverage: NotRequired[float]
+    final_payment: NotRequired[Literal["capped", "full", "none"]]
+    """At the fixing that reaches the target: what is left of it, the whole gain, or nothing"""
+    accumulated: NotRequired[float]
+    """Gains already paid"""
+
+
+class Total(TypedDict):
+    """The sum over a batch's trades in one currency, with their signed notionals."""
+
+    currency: str | None
+    amount: float
+    greeks: Greeks | None
+
+
+class Touch(TypedDict):
+    """Pays 1 if the rate touches a level, or if it touches none."""
+
+    type: Literal["touch"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    delivery_date: NotRequired[str | None]
+    """In place of the expiry's own spot date"""
+    pair: NotRequired[str | None]
+    """With `markets`: a leg or a cross of two, either way up. Priced in its domestic currency"""
+    lower: NotRequired[float | None]
+    upper: NotRequired[float | None]
+    monitoring: NotRequired[Literal["continuous", "expiry"] | int | Sequence[float | str]]
+    """continuous, expiry, a count n (at T/n, 2T/n, … T) or a list of expiries"""
+    touched: NotRequired[bool]
+    """A level was touched before today, wherever the spot is now"""
+    pays: Literal["touch", "no_touch"]
+    pay_at: NotRequired[Literal["expiry", "hit"]]
+    payout_currency: NotRequired[Literal["domestic", "foreign"]]
+    """The currency in which the notional is paid"""
+
+
+class UsedConventions(TypedDict):
+    """The conventions in force at one expiry."""
+
+    delta: Literal["spot", "forward"]
+    premium_adjusted: bool
+    atm: Literal["delta_neutral", "forward"]
+    butterfly: Literal["smile", "market"]
+
+
+class Valuation(TypedDict):
+    price: float
+    """Domestic currency per unit of notional, payable on the spot date"""
+    error_estimate: float
+    """For monte_carlo one standard error; otherwise a bound that the true error stays under"""
+    engine: Literal["analytic", "quadrature", "fft", "monte_carlo"]
+    premium: Premium
+    strike: float | None
+    forward: float | None
+    time: float | None
+    """Years to expiry"""
+    valuation_date: str | None
+    expiry_date: str | None
+    delivery_date: str | None
+    implied_vol: float | None
+    """A vanilla's; null if its time value is under its error"""
+    greeks: Greeks | None
+    conventions: UsedConventions | None
+    details: dict[str, float | int | str]
+    warnings: list[str]
+    parameter_set: NotRequired[str | None]
+    """The id of the stored set that was used"""
+    legs: NotRequired[list[Valuation] | None]
+    """A strategy's, each at its own size"""
+
+
+class Vanilla(TypedDict):
+    """A European call or put on the foreign currency: pays max(±(S − K), 0)."""
+
+    type: Literal["vanilla"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    delivery_date: NotRequired[str | None]
+    """In place of the expiry's own spot date"""
+    pair: NotRequired[str | None]
+    """With `markets`: a leg or a cross of two, either way up. Priced in its domestic currency"""
+    option: Literal["call", "put"]
+    strike: float | str
+    """A number, ATM, ATMF, or a delta such as 25D, solved on the model's own smile"""
+
+
+class VarianceGamma(TypedDict):
+    """Variance gamma: a Brownian motion with drift, run on a gamma clock."""
+
+    type: NotRequired[Literal["vg"]]
+    sigma: float
+    """Volatility of the Brownian motion, per year"""
+    nu: float
+    """Variance of the clock per year; sets the tails"""
+    theta: float
+    """Drift of the Brownian motion; sets the skew, 0 is symmetric"""
+
+
+class Verdict(TypedDict):
+    statistic: float | None
+    p_value: float | None
+    note: str
+
+
+class WeddingCake(TypedDict):
+    """Pays `payouts[i]` where `levels[i-1]` ≤ S < `levels[i]` at expiry."""
+
+    type: Literal["wedding_cake"]
+    notional: NotRequired[float]
+    """In foreign units; for a fixed payout the amount paid, and for a TARF the amount at each fixing. Negative is
+    sold"""
+    expiry: float | str
+    """Years (exact, with no calendar), a tenor (ON, 1W, 3M, 2Y) or a date (2027-03-19)"""
+    delivery_date: NotRequired[str | None]
+    """In place of the expiry's own spot date"""
+    pair: NotRequired[str | None]
+    """With `markets`: a leg or a cross of two, either way up. Priced in its domestic currency"""
+    levels: Sequence[float]
+    """Rising"""
+    payouts: Sequence[float]
+    """One more than there are levels, per unit of notional"""
+    payout_currency: NotRequired[Literal["domestic", "foreign"]]
+    """The currency in which the notional is paid"""
+
+
+class ListParameterSetsQuery(TypedDict):
+    name: NotRequired[str | None]
+    pair: NotRequired[str | None]
+    model: NotRequired[
+        Literal[
+            "gk",
+            "esscher_nig",
+            "nig",
+            "meixner",
+            "vg",
+            "merton",
+            "heston",
+            "svj",
+            "garch",
+            "multi_vg",
+            "multi_nig",
+            "multi_gk",
+            "copula_vg",
+        ]
+        | None
+    ]
+    valuation_date: NotRequired[str | None]
+    cursor: NotRequired[str | None]
+    """The `next` of the page before"""
+    limit: NotRequired[int]
+
+
+Model = (
+    GarmanKohlhagen
+    | EsscherNig
+    | NormalInverseGaussian
+    | Meixner
+    | VarianceGamma
+    | Merton
+    | Heston
+    | Svj
+    | Garch
+    | MultiVg
+    | MultiNig
+    | MultiGk
+    | CopulaVg
+)
+
+Instrument = (
+    Vanilla
+    | Forward
+    | Digital
+    | WeddingCake
+    | Barrier
+    | Touch
+    | Asian
+    | Tarf
+    | Strategy
+    | Exchange
+    | Spread
+    | Basket
+    | Rainbow
+    | Quanto
+)
