@@ -12,7 +12,7 @@ import pricing
 from pricing.models import MODELS
 from tests.app.service import ROOT, SURFACE, running
 
-PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "examples/README.md", ROOT / "client/README.md", *sorted(ROOT.glob("docs/*.md"))]
 ADDRESS = "http://127.0.0.1:8000"
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
@@ -61,11 +61,14 @@ def test_requests_run_and_answer_as_shown(page, tmp_path):
 
 
 @pages_with("```python")
-def test_python_samples_run(page, capsys):
-    names = {}
-    for language, block in FENCE.findall(page.read_text()):
-        if language == "python":
-            exec(block, names)
+def test_python_samples_run(page, capsys, tmp_path, monkeypatch):
+    code = "\n".join(block for language, block in FENCE.findall(page.read_text()) if language == "python")
+    if ADDRESS in code:
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        with running(f"sqlite:///{tmp_path}/fxpricer.db") as client:
+            exec(code.replace(ADDRESS, str(client.base_url)), {})
+    else:
+        exec(code, {})
     assert capsys.readouterr().out, "a sample prints what it found"
 
 
