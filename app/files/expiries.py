@@ -1,0 +1,55 @@
+"""A column of expiries: tenors, dates, Excel serials or numbers of years."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from app.files.cells import Cell, shown
+from app.files.choices import Choices
+from app.files.dates import is_date, read_dates
+from app.files.numbers import is_number, read_numbers
+from app.files.tenors import read_tenor
+from pricing import PricingError
+
+
+def expiry_text(cell: Cell, role: str | None) -> str:
+    """The cell as text, with the unit that its header gives to a bare number."""
+    text = shown(cell)
+    if role not in ("days", "months", "years") or not is_number(cell):
+        return text
+    whole = text.removesuffix(".0")
+    if role == "years":
+        return f"{text}.0" if text.isdecimal() else text
+    return f"{whole}{role[0].upper()}"
+
+
+def read_expiries(
+    texts: Iterable[str], choices: Choices, other_dates: Iterable[str] = ()
+) -> tuple[dict[str, str | float], list[str]]:
+    """Each text that is an expiry with its meaning, and notes. `other_dates` help to settle day against month."""
+    every = list(dict.fromkeys(texts))
+    found: dict[str, str | float] = {text: tenor for text in every if (tenor := read_tenor(text))}
+    notes = []
+    if dated := [text for text in every if text not in found and is_date(text, serials=True)]:
+        dates = read_dates([*dated, *dict.fromkeys(other_dates)], choices)
+        found |= {text: day.isoformat() for text, day in zip(dated, dates.values, strict=False) if day}
+        notes += dates.notes
+    if bare := [text for text in every if text not in found and is_number(text)]:
+        if all(text.isdecimal() for text in bare):
+            raise PricingError(
+                "",
+                f"the expiry {bare[0]} has no unit; write tenors such as {bare[0]}M, "
+                "or head the column Days, Months or Years",
+            )
+        years = read_numbers(bare, choices).values
+        found |= {text: value for text, value in zip(bare, years, strict=True) if value is not None}
+        notes.append(f"Expiries that are plain numbers, such as {bare[0]}, were read as years.")
+    return found, notes
+
+
+def plain_days(texts: Iterable[str], choices: Choices) -> dict[str, date]:
+    """The dates that can be read in one way only. For days that the result can do without."""
+    every = list(dict.fromkeys(texts))
+    try:
+        return {text: day for text, day in zip(every, read_dates(every, choices).values, strict=True) if day}
+    except PricingError:
+        return {}

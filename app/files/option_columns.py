@@ -1,0 +1,68 @@
+"""What each column of an option list or chain holds."""
+
+import re
+from dataclasses import dataclass
+
+from app.files.headers import Header, column_role, role_of
+from app.files.labels import words_of
+
+_CALLS, _PUTS = {"c", "call", "calls", "ce", "ca"}, {"p", "put", "puts", "pe", "pa"}
+_VOL = r"(?:implied |impl |imp )?(?:vol|vols|volatility)|iv|ivm|ivol|sigma|impliedvol(?:atility)?"
+# By falling preference, where a file has several that could serve as the price.
+PRICES = ("price", "mid", "settle", "last")
+_FIELDS = {
+    "strike": r"strikes?( (price|pr|rate|px|level))?|strikeprice|strk( pric)?|k|exercise( price)?",
+    "option": r"(option|opt|optn|contract)? ?(type|typ|tp|kind|right)|option|cp( flag)?|pc|callput|putcall|flag",
+    "bid_vol": rf"bid (?:{_VOL})|(?:{_VOL}) bid|ivb",
+    "ask_vol": rf"(?:ask|offer) (?:{_VOL})|(?:{_VOL}) (?:ask|offer)|iva",
+    "vol": rf"(?:mid |mark |market )?(?:{_VOL})(?: mid)?",
+    "bid": r"(best |px )?bid( (price|px|premium))?",
+    "ask": r"(best |px )?(ask|offer)( (price|px|premium))?",
+    "price": r"((option|market|trade) )?(prices?|premium|prem|px|value)",
+    "mid": r"(px )?(mid|mark|midpoint)( price)?",
+    "settle": r"(px )?(settle|settlement|sttlm)( (price|pr|pric))?",
+    "last": r"(px )?(last|close|closing|cls)( (traded|trade|sale))?( (price|pric))?|ltp|lastprice",
+    "volume": r"(total |traded |trade )?volume|volm|(no of )?contracts|lots|qty|quantity|ttl tradg vol",
+    "weight": r"weights?|wt",
+}
+_FIELD = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _FIELDS.items()))
+_UNITS = {"pips": "pips", "pip": "pips", "percent": "%", "pct": "%", "cents": "cents", "bp": "bp", "bps": "bp"}
+
+
+@dataclass(frozen=True)
+class Column:
+    at: int
+    header: Header
+    field: str | None  # a key of _FIELDS, or a role
+    option: str | None  # set where the column is for calls or for puts alone
+    unit: str | None
+
+
+def option_kind(text: str) -> str | None:
+    """Reads `C`, `Put`, `CE` and the like."""
+    word = text.strip(" .").lower()
+    return "call" if word in _CALLS else "put" if word in _PUTS else None
+
+
+def _field(words: list[str]) -> str | None:
+    match = _FIELD.fullmatch(text := " ".join(words))
+    return match.lastgroup if match else role_of(text)
+
+
+def read_column(at: int, header: Header) -> Column:
+    # pandas numbers a repeated header, as in Bid.1
+    text = re.sub(r"\.\d$", "", " ".join(header))
+    words = [word for word in words_of(text) if word != "in"]
+    kinds = {kind for word in words if (kind := option_kind(word))}
+    unit = "%" if "%" in text else next((_UNITS[word] for word in words if word in _UNITS), None)
+    if len(kinds) == 2:
+        return Column(at, header, "option", None, None)
+
+    def rest(text: str) -> list[str]:
+        return [word for word in words_of(text) if word != "in" and not option_kind(word) and word not in _UNITS]
+
+    candidates = (text, re.sub(r"[(\[].*", "", text), *header[-1:])
+    field = column_role(header) or next(filter(None, (_field(rest(each)) for each in candidates)), None)
+    if kinds and not rest(text):
+        field = "price"
+    return Column(at, header, field, next(iter(kinds), None), unit)

@@ -1,0 +1,238 @@
+"""Gives each number in a table of vol quotes the meaning of its column, its row and its title together.
+
+So one reading serves tenors down the side, tenors across the top, and one row for each quote.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from app.files.cells import Cell, Sheet, line_ranges, shown
+from app.files.dates import is_date
+from app.files.expiries import expiry_text
+from app.files.headers import EXPIRY_ROLES, Header, column_name, column_role
+from app.files.labels import MIXED, Label, could_be_delta, read_label, words_of
+from app.files.numbers import is_missing, is_number
+from app.files.quote_tables import Row, Table, find_tables, is_value, two_way
+from app.files.tenors import read_tenor
+from pricing.market.quotes import QUOTED_DELTAS
+
+_VALUE_WORDS = {"value", "values", "quote", "last", "close", "price", "px", "level", "mark"}
+_SIGNED_DELTA = re.compile(r"[-−]\s?[\d.,]+\s?(?:d|delta|%)?", re.I)
+_AT_THE_MONEY = 50
+
+
+class Entry(NamedTuple):
+    label: Label
+    cell: Cell
+    line: int
+    spot: str | None
+
+
+@dataclass
+class Entries:
+    """The quotes of one sheet, with notes on what was guessed and what was left out."""
+
+    sheet: Sheet
+    found: list[Entry] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def read_entries(sheet: Sheet) -> Entries:
+    tables = find_tables(sheet)
+    readers = [_TableReader(table) for table in tables]
+    # A title such as "Strikes" rules a table out, unless there is no other.
+    chosen = [each for each in readers if each.found and not each.table.title.other] or readers
+    entries = Entries(sheet, [entry for each in chosen for entry in each.found])
+    entries.notes = list(dict.fromkeys(note for each in chosen if each.found for note in each.notes()))
+    used = {entry.line for entry in entries.found}
+    first_lines = {table.rows[0][0] for table in tables}
+    header_texts = {text for table in tables for header in table.headers for text in header}
+    skipped = [
+        line
+        for line, row in enumerate(sheet.rows, 1)
+        if line not in used
+        and (texts := {shown(cell) for cell in row if cell is not None})
+        and (line in first_lines or not texts <= header_texts)
+    ]
+    if skipped:
+        entries.notes.append(f"No quotes were read from {line_ranges(skipped)}.")
+    return entries
+
+
+def _all_tenors(texts: list[str]) -> bool:
+    """Whether 10D among these texts is a tenor and not a delta."""
+    return any((tenor := read_tenor(text)) and not could_be_delta(tenor) for text in texts)
+
+
+def _label_of(text: str, *, among_tenors: bool) -> Label:
+    if (tenor := read_tenor(text)) and (among_tenors or not could_be_delta(tenor)):
+        return Label(expiry=tenor)
+    if is_date(text):
+        return Label(day=text)
+    label = read_label(f"{text} delta" if is_number(text) else text)
+    return label._replace(kind="put") if _SIGNED_DELTA.fullmatch(text) else label
+
+
+def _column_labels(headers: list[Header]) -> list[Label]:
+    depth = max(map(len, headers))
+    # Counted from the bottom, and from the top, since columns differ in how many rows they fill.
+    lowest, highest = (_all_tenors([header[end] for header in headers if header]) for end in (-1, 0))
+    labels = []
+    for header in headers:
+        label = Label()
+        for at, text in enumerate(header):
+            among_tenors = (lowest and at == len(header) - 1) or (highest and at == 0 and depth > 1)
+            label = _label_of(text, among_tenors=among_tenors).over(label)
+        labels.append(label)
+    return labels
+
+
+class _TableReader:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.roles = [column_role(header) for header in table.headers]
+        self.columns = [
+            Label() if role else label for role, label in zip(self.roles, _column_labels(table.headers), strict=True)
+        ]
+        self.guesses: dict[str, None] = {}
+        self.unreadable: list[Entry] = []
+        self.ignored: set[int] = set()
+        self.label_columns = self._label_columns()
+        self.tenor_columns = {
+            at
+            for at in self.label_columns
+            if self.roles[at] in EXPIRY_ROLES or _all_tenors([shown(row[at]) for _, row in table.rows])
+        }
+        self.found = self._read()
+
+    def notes(self) -> list[str]:
+        notes = list(self.guesses)
+        if self.ignored:
+            names = ", ".join(column_name(self.table.headers[at], at) for at in sorted(self.ignored)[:30])
+            notes.append(f"These columns hold no quote that the service takes, and were ignored: {names}.")
+        if self.unreadable:
+            lines = line_ranges(entry.line for entry in self.unreadable)
+            notes.append(
+                f'Cells that hold no number, such as "{shown(self.unreadable[0].cell)}", were skipped: {lines}.'
+            )
+        return notes
+
+    def _label_columns(self) -> list[int]:
+        """The columns that say what a row is."""
+        found = []
+        for at, role in enumerate(self.roles):
+            cells = [row[at] for _, row in self.table.rows if not is_missing(row[at])]
+            mostly_text = 2 * sum(map(is_value, cells)) < len(cells)
+            if role in ("remark", "settlement"):
+                self.ignored |= {at} if cells else set()
+            elif role or (mostly_text and any(self._cell_label(at, cell) != Label() for cell in cells[:50])):
+                found.append(at)
+        return found
+
+    def _cell_label(self, at: int, cell: Cell, *, among_tenors: bool = False) -> Label:
+        role, text = self.roles[at], expiry_text(cell, self.roles[at])
+        if role in EXPIRY_ROLES and (is_number(text) or is_date(text)):
+            return Label(until=text)
+        if role in ("day", "date") and is_date(cell, serials=True):
+            return Label(day=text)
+        if role == "spot" or (is_number(cell) and role != "delta"):
+            return Label()
+        label = _label_of(text, among_tenors=among_tenors)
+        # A count of days gives way to a tenor in another column.
+        return Label(until=label.expiry) if role in ("days", "months") else label
+
+    def _rows(self) -> Iterator[tuple[int, Row]]:
+        """Labels at the start of a row that are left blank, as under a merged cell, are those of the row above."""
+        above: Row = []
+        for line, row in self.table.rows:
+            start = next(at for at, cell in enumerate(row) if cell is not None)
+            if above and start in self.label_columns:
+                row = [above[at] if at < start and at in self.label_columns else cell for at, cell in enumerate(row)]
+            above = row
+            yield line, row
+
+    def _cells(self) -> Iterator[tuple[int, Entry]]:
+        """Every cell that may be a quote, with its column."""
+        for line, row in self._rows():
+            labels = {
+                at: self._cell_label(at, row[at], among_tenors=at in self.tenor_columns)
+                for at in self.label_columns
+                if row[at] is not None
+            }
+            spots = (shown(row[at]) for at in labels if self.roles[at] == "spot")
+            spot, current = next(spots, self.table.stated.spot), Label()
+            for label in labels.values():
+                current = current.over(label)
+            for at, cell in enumerate(row):
+                if at in labels:  # tables may stand side by side, each with its own tenors
+                    current = labels[at].over(current) if labels[at].expiry else current
+                elif cell is not None and self.roles[at] is None:
+                    yield at, Entry(self.columns[at].over(current), cell, line, spot)
+
+    def _read(self) -> list[Entry]:
+        cells = list(self._cells())
+        named = {at for at, _ in cells if self._is_named(at)}
+        default = self._default(has_kinds=any(entry.label.kind for _, entry in cells))
+        found, used = [], set()
+        for at, entry in cells:
+            label = self._settled(entry.label.over(default)) if at in named or not named else None
+            if label is None:
+                continue
+            used.add(at)
+            if sides := two_way(entry.cell):
+                found += [
+                    entry._replace(label=label._replace(side=side), cell=cell)
+                    for side, cell in zip(("bid", "ask"), sides, strict=True)
+                ]
+            else:
+                (found if is_number(entry.cell) else self.unreadable).append(entry._replace(label=label))
+        self.ignored |= {at for at, _ in cells} - used
+        return found
+
+    def _is_named(self, at: int) -> bool:
+        label, words = self.columns[at], set(words_of(" ".join(self.table.headers[at])))
+        return not label.other and bool(label.names_a_quote or label.pair or label.day or words & _VALUE_WORDS)
+
+    def _default(self, *, has_kinds: bool) -> Label:
+        """What the titles say, for where neither the row nor the column does."""
+        title, stated = self.table.title, self.table.stated
+        default = Label(pair=stated.pair, unit=title.unit)
+        if has_kinds:
+            return default
+        return default._replace(kind=title.kind, delta=title.delta, vol=title.vol, at_forward=title.at_forward)
+
+    def _settled(self, label: Label) -> Label | None:
+        """The label with a kind, a delta and an expiry. None if the cell is no quote that the service takes."""
+        if label.other or label.kind == MIXED:
+            return None
+        expiry = label.expiry or label.until or self.table.stated.expiry or self.table.title.expiry
+        day = label.day or self.table.stated.day
+        if expiry is None and label.day and "day" not in self.roles:
+            expiry, day = label.day, self.table.stated.day
+            self.guesses["The table has dates and no tenors, so the dates were taken as expiries."] = None
+        if expiry is None or (meaning := self._kind_and_delta(label)) is None:
+            return None
+        return label._replace(kind=meaning[0], delta=meaning[1], expiry=expiry, until=None, day=day)
+
+    def _kind_and_delta(self, label: Label) -> tuple[str, int | None] | None:
+        kind, delta = label.kind, label.delta
+        if kind == "atm":
+            return kind, None
+        if delta == _AT_THE_MONEY and kind in (None, "call", "put"):
+            self.guesses["The 50-delta vol was taken as ATM."] = None
+            return "atm", None
+        if kind is None:
+            if delta or not label.vol or any(column.kind for column in self.columns):
+                return None
+            self.guesses["Vols that name no quote were taken as ATM."] = None
+            return "atm", None
+        if delta is None:
+            self.guesses["Wings that name no delta were taken at 25 delta."] = None
+            return kind, 25
+        if kind in ("call", "put") and 100 - delta in QUOTED_DELTAS:
+            other = "put" if kind == "call" else "call"
+            self.guesses[f"The {delta}-delta {kind} was taken as the {100 - delta}-delta {other}."] = None
+            return other, 100 - delta
+        return (kind, delta) if delta in QUOTED_DELTAS else None

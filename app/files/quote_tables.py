@@ -1,0 +1,151 @@
+"""Finds the tables in a sheet of vol quotes, and tells their headers from the titles and notes around them."""
+
+import re
+from dataclasses import dataclass, field
+
+from app.files.cells import Cell, Sheet, shown
+from app.files.dates import is_date
+from app.files.headers import Header, role_of, stack
+from app.files.labels import MIXED, Label, read_label, words_of
+from app.files.numbers import is_missing, is_number
+from app.files.tenors import read_tenor
+from app.files.titles import Stated, line_text
+
+_MOST_HEADER_ROWS = 4
+_MOST_WORDS = 6  # in a label; more make a sentence
+_TWO_WAY = re.compile(r"(.{1,24}?) ?[/|] ?(.{1,24})|(.{1,24}?[\d%]) ?[-–] ?(\d.{0,24})")
+_BARE_DELTA = re.compile(r"-?(5|10|15|25|35|50|65|75|85|90|95|0[.,](05|10?|15|25|35|50?|75|90?))%?")
+
+Row = list[Cell]
+
+
+@dataclass
+class Table:
+    headers: list[Header]
+    title: Label  # what the lines just above say about the quotes
+    stated: Stated
+    rows: list[tuple[int, Row]] = field(default_factory=list)  # each with its line
+
+
+def two_way(cell: Cell) -> tuple[str, str] | None:
+    """The bid and the ask of a cell such as 7.1/7.4."""
+    if not isinstance(cell, str) or is_number(cell) or not (match := _TWO_WAY.fullmatch(cell)):
+        return None
+    bid, ask = (part.strip() for part in match.groups() if part)
+    return (bid, ask) if is_number(bid) and is_number(ask) and not is_date(cell) else None
+
+
+def is_value(cell: Cell) -> bool:
+    return cell is not None and (is_number(cell) or two_way(cell) is not None)
+
+
+def find_tables(sheet: Sheet) -> list[Table]:
+    tables: list[Table] = []
+    above: list[Row] = []
+    stated = Stated().then([sheet.name])
+    for line, row in enumerate(sheet.rows, 1):
+        if all(cell is None for cell in row):
+            continue
+        if not _is_data(row):
+            above.append(row)
+            continue
+        if above or not tables:
+            header_rows = _take_header(above, row)
+            title = _title(above if tables or above else [[sheet.name]])
+            for each in above:
+                stated = stated.then(each)
+            if header_rows or not tables:
+                headers = _aligned(stack(header_rows), row) if header_rows else [()] * len(row)
+                tables.append(Table(headers, title, stated))
+            elif title.kind or title.other or title.expiry or stated != tables[-1].stated:
+                same_section = not (title.kind or title.other or title.expiry)
+                tables.append(Table(tables[-1].headers, tables[-1].title if same_section else title, stated))
+            above = []
+        tables[-1].rows.append((line, row))
+    return tables
+
+
+def _is_short(text: str) -> bool:
+    return len(words_of(text)) <= _MOST_WORDS
+
+
+def _is_data(row: Row) -> bool:
+    cells = [cell for cell in row if cell is not None]
+    values = [cell for cell in cells if is_value(cell)]
+    texts = [shown(cell) for cell in cells if not is_value(cell) and not is_missing(cell)]
+    labels = [read_label(text) for text in texts if _is_short(text)]
+    tenors = sum(read_tenor(text) is not None for text in texts)
+    if not values:  # a row of quotes that are all missing or unreadable
+        lone_label = len(texts) == 1 and len(cells) > 1 and any(label.kind or label.expiry for label in labels)
+        return lone_label or (tenors == 1 and len(set(texts)) > 1 and not any(map(_has_meaning, texts[1:])))
+    if not tenors and all(_BARE_DELTA.fullmatch(shown(cell)) for cell in values):
+        opens_like_a_header = row[0] is None or role_of(shown(row[0])) is not None
+        if opens_like_a_header and len(values) > 1 and not any(label.expiry for label in labels):
+            return False
+    if not is_value(cells[0]) and role_of(shown(cells[0]).partition(":")[0]):  # Spot, 1.35
+        return False
+    if tenors or is_value(cells[0]) or any(label.kind or label.expiry or label.side for label in labels):
+        return True
+    return any(map(is_date, texts)) and not any(map(role_of, texts))
+
+
+def _has_meaning(text: str) -> bool:
+    label = read_label(text)
+    known = label.names_a_quote or label.other or label.unit or label.currency or label.pair
+    return _is_short(text) and bool(known or role_of(text) or is_date(text) or _BARE_DELTA.fullmatch(text))
+
+
+def _take_header(above: list[Row], first: Row) -> list[Row]:
+    """Removes the header's rows from those above a table, and leaves the titles."""
+    header: list[Row] = []
+    for at in reversed(range(max(len(above) - 2 * _MOST_HEADER_ROWS, 0), len(above))):
+        if _is_header(above[at], first, lowest=not header):
+            header.insert(0, above.pop(at))
+        elif header:
+            break
+    return header[-_MOST_HEADER_ROWS:]
+
+
+def _is_header(row: Row, first: Row, *, lowest: bool) -> bool:
+    texts = {at: shown(cell) for at, cell in enumerate(row) if cell is not None}
+    start = next(at for at, cell in enumerate(first) if cell is not None)
+    if len(set(texts.values())) == 1 and min(texts) <= start:
+        return False
+    if any(role_of(text) == "spot" and is_number(texts.get(at + 1)) for at, text in texts.items()):
+        return False
+    opening = role_of(texts.get(start, ""))
+    if len(texts) == 2 and opening in ("day", "date", "pair", "remark", "settlement"):  # Pair, EURUSD
+        return lowest and read_label(texts[max(texts)]).names_a_quote
+    if lowest:
+        return any(map(_has_meaning, texts.values()))
+    over_values = [text for at, text in texts.items() if at > start]
+    return (start not in texts or opening is not None or _names_no_quote(texts[start], over_values)) and any(
+        read_label(text).names_a_quote or read_label(text).other or read_label(text).pair for text in over_values
+    )
+
+
+def _names_no_quote(corner: str, others: list[str]) -> bool:
+    """Whether the row is a header with something else in its corner, and not a title that commas have split."""
+    return len(words_of(corner)) <= 3 and all(map(_has_meaning, others))
+
+
+def _aligned(headers: list[Header], first: Row) -> list[Header]:
+    """Mends a header that lacks its empty corner, as pasted text and R's tables do."""
+    lacks_corner = headers[0] and not headers[-1] and first[-1] is not None and not is_value(first[0])
+    corner = read_label(" ".join(headers[0]))
+    if lacks_corner and (corner.kind or corner.expiry):
+        return [(), *headers[:-1]]
+    return headers
+
+
+def _title(rows: list[Row]) -> Label:
+    """The nearest line that says what the table holds."""
+    for row in reversed(rows):
+        label = read_label(text := line_text(row))
+        if label.kind or label.vol or label.expiry or label.unit:
+            kind = None if label.kind == MIXED else label.kind
+            unit = label.unit if label.kind or label.vol or not label.other else None
+            return label._replace(kind=kind, unit=unit, other=label.other and not label.vol and _is_short(text))
+        if label.other and _is_short(text) and not any(map(is_value, row)):
+            return Label(other=True)
+    return Label()

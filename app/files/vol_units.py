@@ -1,0 +1,45 @@
+"""Whether vols are written in percent or as decimals."""
+
+from collections.abc import Sequence
+from statistics import median
+
+from app.files.choices import ChoiceNeeded, Choices
+from pricing.schema import MAX_VOL
+
+PERCENT = 100.0
+_PEGGED = {"AED", "BGN", "BHD", "DKK", "HKD", "JOD", "KWD", "OMR", "QAR", "SAR"}
+_ANCHORS = {"DKK": "EUR", "BGN": "EUR"}  # the others are held to the dollar
+# A typical vol under the first figure is a decimal, and one over the second is in percent.
+_FOR_PEGS, _FOR_FLOATS, _FOR_UNKNOWN = (0.1, 0.3), (0.8, 2.0), (0.3, 2.0)
+
+
+def is_pegged(pair: str | None) -> bool:
+    codes = {pair[:3], pair[3:]} if pair else set()
+    return any(codes == {code, _ANCHORS.get(code, "USD")} for code in codes & _PEGGED)
+
+
+def vol_unit(
+    vols: Sequence[float], choices: Choices, pair: str | None, headed: float | None = None
+) -> tuple[float, list[str]]:
+    """What to divide whole vols by, and notes. `headed` is the unit that their header or title gives."""
+    if choices.percent is not None:
+        return PERCENT if choices.percent else 1.0, []
+    typical = median(vols)
+    low, high = _FOR_PEGS if is_pegged(pair) else _FOR_FLOATS if pair else _FOR_UNKNOWN
+    if headed and typical >= min(low, _FOR_UNKNOWN[0]):
+        return headed, []
+    if typical >= high or (typical >= low and max(vols) > MAX_VOL):
+        return PERCENT, [f"Vols were read as percent: {typical:g} is {typical / PERCENT:g}."]
+    # A workbook holds a cell shown as 8% as 0.08, so a header's % does not rule decimals out.
+    if typical < low and not (headed and pair is None and typical > _FOR_PEGS[1]):
+        return 1.0, [f"Vols were read as decimals: {typical:g} is {typical * PERCENT:g}%."]
+    raise ChoiceNeeded(
+        "percent",
+        f"a vol of {typical:g} can be read in two ways; "
+        f"set percent to true for {typical:g}% or false for {typical * PERCENT:g}%",
+    )
+
+
+def as_decimal(value: float, unit: float = 1.0) -> float:
+    """Divides, and drops the binary dust that would show 0.1068 as 0.10679999999999999."""
+    return round(value / unit, 14) + 0.0
