@@ -59,6 +59,11 @@ export class Task {
     this.#idle();
   }
 
+  /** Takes away the errors and warnings of an earlier run. */
+  clear() {
+    this.#report([]);
+  }
+
   #idle() {
     this.#progress.hidden = true;
     this.#bar.removeAttribute("value");
