@@ -16,6 +16,7 @@ _FIELDS = {
     "bid_vol": rf"bid (?:{_VOL})|(?:{_VOL}) bid|ivb",
     "ask_vol": rf"(?:ask|offer) (?:{_VOL})|(?:{_VOL}) (?:ask|offer)|iva",
     "vol": rf"(?:mid |mark |market )?(?:{_VOL})(?: mid)?",
+    "two_way": r"bid (ask|offer)",
     "bid": r"(best |px )?bid( (price|px|premium))?",
     "ask": r"(best |px )?(ask|offer)( (price|px|premium))?",
     "price": r"((option|market|trade) )?(prices?|premium|prem|px|value)",

@@ -11,11 +11,13 @@ from app.files.headers import EXPIRY_ROLES, column_name, stack
 from app.files.labels import find_pair
 from app.files.numbers import is_missing, is_number
 from app.files.option_columns import PRICES, Column, option_kind, read_column
+from app.files.quote_tables import two_way
 from app.files.titles import Stated, line_text
 from pricing import PricingError
 
-VALUES = (*PRICES, "vol", "bid", "ask", "bid_vol", "ask_vol")
+VALUES = (*PRICES, "vol", "bid", "ask", "bid_vol", "ask_vol", "two_way")
 _OF_ONE_SIDE = (*VALUES, "volume", "weight")
+_TWO_WAY = (("two_way", "bid", "ask"), ("price", "bid", "ask"), ("vol", "bid_vol", "ask_vol"))
 _USED = {*_OF_ONE_SIDE, "strike", "option", "expiry", "day", "spot", "pair"}
 
 
@@ -105,9 +107,10 @@ class _Layout:
     def __init__(self, header_rows: list[list[Cell]], sample: list[list[Cell]], notes: list[str]) -> None:
         columns = [read_column(at, header) for at, header in enumerate(stack(header_rows))]
         self.strike = next((column.at for column in columns if column.field == "strike"), 0)
-        columns = self._with_sides(self._with_roles(columns, sample, notes), notes)
+        columns = self._with_sides(self._with_roles(columns, sample), notes)
         self.sides: dict[str | None, dict[str, Column]] = {}
-        for side in [kind for kind in ("call", "put") if any(each.option == kind for each in columns)] or [None]:
+        kinds: list[str | None] = [kind for kind in ("call", "put") if any(each.option == kind for each in columns)]
+        for side in kinds or [None]:
             own = [each for each in columns if each.field in _USED and each.option in (side, None)]
             # A side's own column wins over a shared one, and the first over a later one.
             self.sides[side] = {each.field or "": each for each in sorted(own, key=lambda c: (bool(c.option), -c.at))}
@@ -123,7 +126,7 @@ class _Layout:
         self.notes = notes
 
     @staticmethod
-    def _with_roles(columns: list[Column], sample: list[list[Cell]], notes: list[str]) -> list[Column]:
+    def _with_roles(columns: list[Column], sample: list[list[Cell]]) -> list[Column]:
         """Settles the expiry, the day and the call/put column, the last by what it holds."""
         fields = {column.field for column in columns}
         expiry = next((role for role in EXPIRY_ROLES if role in fields), None)
@@ -168,6 +171,12 @@ class _Layout:
     def options(self, line: int, row: list[Cell], stated: Stated, section: str | None) -> Iterator[OptionRow]:
         for side, columns in self.sides.items():
             cells = {name: row[column.at] for name, column in columns.items() if not is_missing(row[column.at])}
+            units = {name: each.unit for name, each in columns.items()}
+            for name, bid, ask in _TWO_WAY:
+                if sides := two_way(cells.get(name)):
+                    del cells[name]
+                    cells[bid], cells[ask] = sides
+                    units[bid] = units[ask] = units[name]
             kind = option_kind(shown(cells.get("option"))) if "option" in columns else side or section
             if kind is None and "option" not in columns:
                 raise PricingError("", "the file does not say which options are calls; add a column of call or put")
@@ -175,9 +184,7 @@ class _Layout:
                 continue
             pair = find_pair(shown(cells.get("pair"))) or (shown(cells["pair"]) if "pair" in cells else stated.pair)
             expiry = self._expiry(row, columns["expiry"]) if "expiry" in columns else stated.expiry
-            yield OptionRow(
-                line, kind, expiry, pair, cells, {name: each.unit for name, each in columns.items()}, stated
-            )
+            yield OptionRow(line, kind, expiry, pair, cells, units, stated)
 
     def _expiry(self, row: list[Cell], column: Column) -> str | None:
         """An empty cell is taken to lie under a merged one."""

@@ -24,7 +24,7 @@ from app.files.option_rows import OptionRow, OptionRows, find_options
 from app.files.quote_choice import plain_name
 from app.files.refusals import reason_of
 from app.files.sheets import read_sheets
-from app.files.vol_units import PERCENT, as_decimal, vol_unit
+from app.files.vol_units import PERCENT, as_decimal, refuse_mixed_units, vol_unit
 from pricing import OptionQuote, PricingError
 from pricing.calibration.snapshot import MAX_OPTIONS
 from pricing.market.currencies import CURRENCIES
@@ -146,6 +146,8 @@ def _vols_to_decimals(rows: Sequence[OptionRow], values: list[Values], choices: 
         warnings += notes
     for row, each, name in places:
         each[name] = as_decimal(each[name], PERCENT if row.units[name] == "sign" else unit)
+    if needed := [each[name] for _, each, name in places if not _has_price(each) and each[name] > 0]:
+        refuse_mixed_units(needed)
 
 
 def _is_scaled(row: OptionRow) -> bool:
@@ -225,7 +227,7 @@ def _options(
                 name: each[name] for name in ("strike", "volume", "weight", "spot") if name in each
             }
             try:
-                option = OptionQuote(expiry=expiry, option=row.option, valuation_date=day, **fields)  # type: ignore[arg-type]
+                option = OptionQuote(expiry=expiry, option=row.option, valuation_date=day, **fields)
             except ValidationError as error:
                 reason = reason_of(error)
             else:

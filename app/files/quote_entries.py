@@ -3,7 +3,6 @@
 So one reading serves tenors down the side, tenors across the top, and one row for each quote.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,15 +10,15 @@ from typing import NamedTuple
 from app.files.cells import Cell, Sheet, line_ranges, shown
 from app.files.dates import is_date
 from app.files.expiries import expiry_text
-from app.files.headers import EXPIRY_ROLES, Header, column_name, column_role
-from app.files.labels import MIXED, Label, could_be_delta, read_label, words_of
+from app.files.headers import EXPIRY_ROLES, column_name, column_role
+from app.files.labels import MIXED, Label, words_of
 from app.files.numbers import is_missing, is_number
+from app.files.quote_columns import column_labels, holds_tenors, label_of
 from app.files.quote_tables import Row, Table, find_tables, is_value, two_way
-from app.files.tenors import read_tenor
+from pricing import PricingError
 from pricing.market.quotes import QUOTED_DELTAS
 
 _VALUE_WORDS = {"value", "values", "quote", "last", "close", "price", "px", "level", "mark"}
-_SIGNED_DELTA = re.compile(r"[-−]\s?[\d.,]+\s?(?:d|delta|%)?", re.I)
 _AT_THE_MONEY = 50
 
 
@@ -61,49 +60,19 @@ def read_entries(sheet: Sheet) -> Entries:
     return entries
 
 
-def _all_tenors(texts: list[str]) -> bool:
-    """Whether 10D among these texts is a tenor and not a delta."""
-    return any((tenor := read_tenor(text)) and not could_be_delta(tenor) for text in texts)
-
-
-def _label_of(text: str, *, among_tenors: bool) -> Label:
-    if (tenor := read_tenor(text)) and (among_tenors or not could_be_delta(tenor)):
-        return Label(expiry=tenor)
-    if is_date(text):
-        return Label(day=text)
-    label = read_label(f"{text} delta" if is_number(text) else text)
-    return label._replace(kind="put") if _SIGNED_DELTA.fullmatch(text) else label
-
-
-def _column_labels(headers: list[Header]) -> list[Label]:
-    depth = max(map(len, headers))
-    # Counted from the bottom, and from the top, since columns differ in how many rows they fill.
-    lowest, highest = (_all_tenors([header[end] for header in headers if header]) for end in (-1, 0))
-    labels = []
-    for header in headers:
-        label = Label()
-        for at, text in enumerate(header):
-            among_tenors = (lowest and at == len(header) - 1) or (highest and at == 0 and depth > 1)
-            label = _label_of(text, among_tenors=among_tenors).over(label)
-        labels.append(label)
-    return labels
-
-
 class _TableReader:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.roles = [column_role(header) for header in table.headers]
-        self.columns = [
-            Label() if role else label for role, label in zip(self.roles, _column_labels(table.headers), strict=True)
-        ]
-        self.guesses: dict[str, None] = {}
+        self.columns, guesses = column_labels(table.headers, self.roles, table.rows[0][1])
+        self.guesses = dict.fromkeys(guesses)
         self.unreadable: list[Entry] = []
         self.ignored: set[int] = set()
         self.label_columns = self._label_columns()
         self.tenor_columns = {
             at
             for at in self.label_columns
-            if self.roles[at] in EXPIRY_ROLES or _all_tenors([shown(row[at]) for _, row in table.rows])
+            if self.roles[at] in EXPIRY_ROLES or holds_tenors([shown(row[at]) for _, row in table.rows])
         }
         self.found = self._read()
 
@@ -137,11 +106,11 @@ class _TableReader:
             return Label(until=text)
         if role in ("day", "date") and is_date(cell, serials=True):
             return Label(day=text)
-        if role == "spot" or (is_number(cell) and role != "delta"):
+        if role == "spot" or (is_number(text) and role != "delta"):
             return Label()
-        label = _label_of(text, among_tenors=among_tenors)
+        label = label_of(text, among_tenors=among_tenors)
         # A count of days gives way to a tenor in another column.
-        return Label(until=label.expiry) if role in ("days", "months") else label
+        return Label(until=label.expiry) if role in ("days", "months") and label.expiry else label
 
     def _rows(self) -> Iterator[tuple[int, Row]]:
         """Labels at the start of a row that are left blank, as under a merged cell, are those of the row above."""
@@ -193,14 +162,17 @@ class _TableReader:
 
     def _is_named(self, at: int) -> bool:
         label, words = self.columns[at], set(words_of(" ".join(self.table.headers[at])))
-        return not label.other and bool(label.names_a_quote or label.pair or label.day or words & _VALUE_WORDS)
+        return not label.other and bool(
+            label.names_a_quote or label.pair or label.day or label.until or words & _VALUE_WORDS
+        )
 
     def _default(self, *, has_kinds: bool) -> Label:
         """What the titles say, for where neither the row nor the column does."""
         title, stated = self.table.title, self.table.stated
         default = Label(pair=stated.pair, unit=title.unit)
         if has_kinds:
-            return default
+            by_delta = title.kind in ("call", "put") and any(column.delta for column in self.columns)
+            return default._replace(kind=title.kind) if by_delta else default
         return default._replace(kind=title.kind, delta=title.delta, vol=title.vol, at_forward=title.at_forward)
 
     def _settled(self, label: Label) -> Label | None:
@@ -224,7 +196,13 @@ class _TableReader:
             self.guesses["The 50-delta vol was taken as ATM."] = None
             return "atm", None
         if kind is None:
-            if delta or not label.vol or any(column.kind for column in self.columns):
+            if delta in QUOTED_DELTAS and not self.table.title.other:
+                raise PricingError(
+                    "",
+                    f"the file does not say whether the {delta}-delta vols are of calls or of puts; "
+                    f"head them as in {delta}C and {delta}P",
+                )
+            if delta or not label.vol or any(column.kind == "atm" for column in self.columns):
                 return None
             self.guesses["Vols that name no quote were taken as ATM."] = None
             return "atm", None

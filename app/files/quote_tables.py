@@ -55,7 +55,7 @@ def find_tables(sheet: Sheet) -> list[Table]:
             for each in above:
                 stated = stated.then(each)
             if header_rows or not tables:
-                headers = _aligned(stack(header_rows), row) if header_rows else [()] * len(row)
+                headers: list[Header] = _aligned(stack(header_rows), row) if header_rows else [()] * len(row)
                 tables.append(Table(headers, title, stated))
             elif title.kind or title.other or title.expiry or stated != tables[-1].stated:
                 same_section = not (title.kind or title.other or title.expiry)

@@ -7,12 +7,11 @@ from statistics import median
 from app.files.choices import Choices
 from app.files.numbers import Numbers
 from app.files.quote_entries import Entry
-from app.files.vol_units import PERCENT, is_pegged, vol_unit
+from app.files.vol_units import PERCENT, is_pegged, refuse_mixed_units, vol_unit
 from pricing import PricingError
 
 # As shares of the ATM vol: no column of butterflies peaks under the first, and no wing is typically over the second.
 _LEAST_WING, _MOST_WING, _MOST_PEGGED_WING = 0.002, 0.9, 4.0
-_WIDEST_RANGE = 30  # of ATM vols within one surface
 
 Series = tuple[str, int | None]  # a kind and its delta
 
@@ -44,12 +43,7 @@ def in_decimals(
         atms += [value / unit for value in plain]
     if not atms:
         raise PricingError("", "every ATM vol in the file is zero")
-    if max(atms) > _WIDEST_RANGE * min(atms):
-        raise PricingError(
-            "",
-            f"the ATM vols run from {min(atms):.3%} to {max(atms):.3%}, so some are probably in percent and some "
-            "decimals, or one is mistyped; write them alike",
-        )
+    refuse_mixed_units(atms)
     if choices.percent is None:
         units = _wing_units(bare, headed, unit, median(atms), is_pegged(pair), notes)
     else:
@@ -72,7 +66,7 @@ def _wing_units(
     """A wing has the unit of the ATM vols unless its size rules that out."""
     other = PERCENT if usual == 1 else 1.0
     most = _MOST_PEGGED_WING if pegged else _MOST_WING
-    units = {}
+    units: dict[Series, float] = {}
     # Butterflies go first: a risk reversal may be near zero in any unit, and then follows them.
     for series in sorted(sizes, key=lambda series: series[0] == "rr"):
         kind, typical, largest = series[0], median(sizes[series]) / usual / atm, max(sizes[series]) / usual / atm

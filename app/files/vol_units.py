@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from statistics import median
 
 from app.files.choices import ChoiceNeeded, Choices
+from pricing import PricingError
 from pricing.schema import MAX_VOL
 
 PERCENT = 100.0
+_WIDEST_RANGE = 30  # of the highest vol to the lowest in one file
 _PEGGED = {"AED", "BGN", "BHD", "DKK", "HKD", "JOD", "KWD", "OMR", "QAR", "SAR"}
 _ANCHORS = {"DKK": "EUR", "BGN": "EUR"}  # the others are held to the dollar
 # A typical vol under the first figure is a decimal, and one over the second is in percent.
@@ -38,6 +40,15 @@ def vol_unit(
         f"a vol of {typical:g} can be read in two ways; "
         f"set percent to true for {typical:g}% or false for {typical * PERCENT:g}%",
     )
+
+
+def refuse_mixed_units(vols: Sequence[float]) -> None:
+    if max(vols) > _WIDEST_RANGE * min(vols):
+        raise PricingError(
+            "",
+            f"the vols run from {min(vols):.3%} to {max(vols):.3%}, so some are probably in percent and some "
+            "decimals, or one is mistyped; write them alike",
+        )
 
 
 def as_decimal(value: float, unit: float = 1.0) -> float:
