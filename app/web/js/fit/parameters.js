@@ -1,0 +1,52 @@
+// A model's parameters, with vols in percent.
+import { card, h, table } from "../core/dom.js";
+import { percent, significant } from "../core/format.js";
+
+const VOLS = new Set(["vol", "sigma", "xi", "jump_vol", "jump_mean"]);
+const VARIANCES = new Set(["v0", "theta"]); // in heston and svj, which alone have a v0
+
+/** Nested legs, innovations and matrices as [label, name, value]. */
+function flatten(model, set, prefix = "") {
+  return Object.entries(model).flatMap(([name, value]) => {
+    const leg = (at) => set.markets[at].pair ?? `leg ${at + 1}`;
+    if (value == null || name === "breaks" || (name === "type" && !prefix)) return [];
+    if (name === "legs") return value.flatMap((each, at) => flatten(each, set, `${leg(at)} `));
+    if (name === "innovations") return flatten(value, set, "innovations ");
+    if (!Array.isArray(value[0])) return [[prefix + name, name, value]];
+    return value.flatMap((row, i) => row.slice(0, i).map((each, j) => [`${name} ${leg(j)}, ${leg(i)}`, name, each]));
+  });
+}
+
+export function parametersCard(set) {
+  const { model } = set;
+  const isVariance = (name) => "v0" in model && VARIANCES.has(name);
+  const heading = (label, name) => (isVariance(name) ? `√${label}` : label);
+  function written(name, value) {
+    if (typeof value !== "number") return String(value);
+    if (isVariance(name)) return `${percent(Math.sqrt(value))}%`;
+    return VOLS.has(name) ? `${percent(value)}%` : significant(value);
+  }
+
+  const all = flatten(model, set);
+  const stepped = all.filter(([, , value]) => Array.isArray(value));
+  const constant = all.filter((each) => !stepped.includes(each));
+  const errors = set.fit?.standard_errors;
+  const rows = constant.map(([label, name, value]) => {
+    const error = errors?.[label.replace(" ", ".")];
+    return [heading(label, name), written(name, value), error == null ? "–" : written(name, error)];
+  });
+  if (!stepped.length) {
+    const width = errors ? 3 : 2;
+    const header = ["Name", "Value", "Standard error"].slice(0, width);
+    return card("Parameters", table(header, rows.map((row) => row.slice(0, width))));
+  }
+  const periods = [0, ...(model.breaks ?? [])].map((start, at) => [
+    `${significant(start, 3)}y`,
+    ...stepped.map(([, name, values]) => written(name, values[at])),
+  ]);
+  return card(
+    "Parameters",
+    h("p", { class: "row constants" }, rows.map(([label, value]) => h("span", {}, `${label} `, h("b", {}, value)))),
+    table(["From", ...stepped.map(([label, name]) => heading(label, name))], periods),
+  );
+}
