@@ -63,9 +63,9 @@ def _padded(column: list[str], is_left: bool) -> list[str]:
     ]
 
 
-def figure(value: float | None, form: str, scale: float = 1.0) -> str:
+def figure(value: float | None, form: str, scale: float = 1.0, *, signed: bool = False) -> str:
     """Nothing for a value that does not exist, and no minus sign on a zero."""
-    return "" if value is None else format(value * scale, f"z{form}")
+    return "" if value is None else format(value * scale, f"{'+' * signed}z{form}")
 
 
 def print_json(content: Any) -> None:

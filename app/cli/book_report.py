@@ -1,0 +1,130 @@
+"""A priced book as a table, as CSV or as JSON."""
+
+from dataclasses import dataclass
+
+from app.cli.output import figure, print_csv, print_json, print_table, say, warn
+from app.files.trades import Trade
+from pricing import Valuation
+from pricing.market.expiry import DAYS_A_YEAR
+from pricing.risk.greeks import Greeks
+from pricing.valuation.results import Total
+
+_LONGEST_ID = 30
+_RESULTS = (
+    *("strike", "expiry_date", "delivery_date", "time", "forward"),
+    *("implied_vol", "price", "error_estimate", "engine"),
+)
+_PREMIUMS = ("amount", "currency", "domestic_pips", "percent_foreign", "percent_payout")
+_GREEKS = ("delta", "gamma", "vega", "theta", "rho_domestic", "rho_foreign", "vanna", "volga")
+
+
+@dataclass(frozen=True)
+class Row:
+    trade: Trade
+    value: Valuation | None
+    problem: str | None
+
+    @property
+    def notional(self) -> float:
+        return float(self.trade.instrument["notional"])
+
+
+@dataclass(frozen=True)
+class Book:
+    title: str
+    set_id: str | None
+    spot: float | None  # None for several markets
+    rows: list[Row]
+    totals: list[Total]
+    warnings: list[str]
+
+    @property
+    def has_greeks(self) -> bool:
+        return any(total.greeks for total in self.totals)
+
+
+def as_table(book: Book) -> None:
+    say(book.title)
+    # Cents are noise in a book, but they are all there is of a trade for one unit.
+    money = ",.0f" if all(abs(row.notional) >= 10_000 for row in book.rows if row.value) else ",.4f"
+    rows = [[_label(row.trade), *_terms(row, money)] for row in book.rows]
+    rows += [["Total", *[""] * 5, figure(total.amount, money), total.currency or ""] for total in book.totals]
+    print_table(("Trade", "Type", "Expiry", "Strike", "Notional", "Price", "Premium", "Ccy"), rows, words=3)
+    if errors := [abs(v.error_estimate * row.notional) for row in book.rows if (v := row.value) and _is_simulated(v)]:
+        say()
+        say(f"~ is simulated. The largest standard error of a premium is {max(errors):{money}}.")
+    if book.has_greeks:
+        _greeks_table(book, money)
+    warn((row.problem for row in book.rows if row.problem), "Failed")
+
+
+def _is_simulated(value: Valuation) -> bool:
+    return value.engine == "monte_carlo"
+
+
+def _label(trade: Trade) -> str:
+    name = trade.id or f"line {trade.line}"
+    return name if len(name) <= _LONGEST_ID else f"line {trade.line}"
+
+
+def _terms(row: Row, money: str) -> list[str]:
+    fields, value = row.trade.instrument, row.value
+    if value is None:
+        return [f"FAILED, line {row.trade.line}", *[""] * 6]
+    detail = fields.get("option") or ""
+    kind = fields.get("pays") or {"vanilla": "", "barrier": f"k{fields.get('knock', 'o')[0]}"}.get(
+        fields["type"], fields["type"]
+    )
+    return [
+        f"{kind} {detail}".strip(),
+        str(fields.get("expiry", "")),
+        figure(value.strike, ".6g"),
+        figure(row.notional, ",.0f" if row.notional.is_integer() else ",.15g"),
+        "~" * _is_simulated(value) + figure(value.price, ".6f"),
+        figure(value.premium.amount, money),
+        value.premium.currency or "",
+    ]
+
+
+def _greeks_table(book: Book, money: str) -> None:
+    scales = {"delta": 1.0, "vega": 0.01, "theta": 1 / DAYS_A_YEAR, "rho_domestic": 1e-4, "rho_foreign": 1e-4}
+
+    def cells(greeks: Greeks | None, size: float) -> list[str]:
+        delta, *others = (figure(getattr(greeks, name, None), money, size * scale) for name, scale in scales.items())
+        return [delta, figure(greeks.gamma, money, size * book.spot / 100) if greeks and book.spot else "", *others]
+
+    rows = [[_label(row.trade), *cells(row.value.greeks, row.notional)] for row in book.rows if row.value]
+    rows += [[f"Total {total.currency or ''}", *cells(total.greeks, 1.0)] for total in book.totals]
+    print_table(("Trade", "Delta", "Gamma/1%", "Vega/pt", "Theta/day", "Rho dom/bp", "Rho for/bp"), rows)
+    say()
+    say("Delta and gamma are in the foreign currency, the others in the premium's.")
+
+
+def as_csv(book: Book) -> None:
+    """With no row of totals, so that a column can be summed."""
+    greeks = _GREEKS if book.has_greeks else ()
+    terms = ("type", "option", "expiry", "notional")
+    rows = []
+    for row in book.rows:
+        premium, risk = (row.value.premium, row.value.greeks) if row.value else (None, None)
+        rows.append(
+            [
+                *(row.trade.line, row.trade.id, *map(row.trade.instrument.get, terms)),
+                *(getattr(row.value, name, None) for name in _RESULTS),
+                *(getattr(premium, name, None) for name in _PREMIUMS),
+                *(None if (unit := getattr(risk, name, None)) is None else unit * row.notional for name in greeks),
+                row.problem,
+            ]
+        )
+    print_csv(("line", "id", *terms, *_RESULTS, *_PREMIUMS, *(f"position_{name}" for name in greeks), "problem"), rows)
+
+
+def as_json(book: Book) -> None:
+    results = [
+        {"line": row.trade.line, "id": row.trade.id, "instrument": row.trade.instrument}
+        | (vars(row.value) if row.value else {"problem": {"detail": row.problem}})
+        for row in book.rows
+    ]
+    failed = sum(row.value is None for row in book.rows)
+    summary = {"total": book.totals, "failed": failed, "parameter_set": book.set_id, "warnings": book.warnings}
+    print_json({"results": results, **summary})

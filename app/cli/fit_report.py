@@ -1,0 +1,119 @@
+"""A fitted set as a table or as CSV."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from app.cli.output import figure, print_csv, print_table, say
+
+Fields = dict[str, Any]
+
+
+def as_table(fitted: Fields) -> None:
+    fit, markets = fitted["fit"], fitted.get("markets") or [fitted["market"]]
+    state = "converged" if fit["converged"] else "did not converge"
+    say(f"{heading(fitted['model']['type'], markets)}: {state} in {fit['seconds']:.1f} s")
+    _parameters(fitted["model"], fit.get("standard_errors", {}))
+    if "legs" in fit:
+        names = [market.get("pair") or f"Leg {at + 1}" for at, market in enumerate(markets)]
+        names += [cross["market"]["pair"] for cross in fitted["inputs"].get("crosses", ())]
+        for name, part in zip(names, [*fit["legs"], *fit["crosses"]], strict=False):
+            say()
+            say(name)
+            _quality(part)
+    else:
+        _quality(fit)
+    say()
+    if fitted["id"] is None:
+        say("Not stored.")
+    else:
+        say(f"Stored as {fitted['name']}@{fitted['version']}" if fitted["name"] else f"Stored as {fitted['id']}")
+
+
+def heading(model: str, markets: list[Fields]) -> str:
+    spots = ", ".join(f"{market.get('pair') or 'spot'} {market['spot']:.10g}" for market in markets)
+    return f"{model}, {spots} on {markets[0]['valuation_date']}"
+
+
+def as_csv(fitted: Fields) -> None:
+    errors = fitted["fit"].get("standard_errors", {})
+    rows = [(name, value, errors.get(name)) for name, value in _flat(fitted["model"])]
+    print_csv(("parameter", "value", "standard_error"), rows)
+
+
+def _flat(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict | list):
+        for name, entry in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _flat(entry, f"{path}.{name}" if path else str(name))
+    elif value is not None:
+        yield path, value
+
+
+def _parameters(model: Fields, errors: Fields) -> None:
+    breaks = model.get("breaks") or []
+    by_period = {
+        name: value for name, value in model.items() if breaks and name != "breaks" and isinstance(value, list)
+    }
+    constant = {name: value for name, value in model.items() if name not in ("type", "breaks", *by_period)}
+    rows = [
+        (name, value if isinstance(value, str) else figure(value, ".6g"), figure(errors.get(name), ".3g"))
+        for name, value in _flat(constant)
+    ]
+    print_table(("Parameter", "Value", "Standard error"), rows)
+    if by_period:
+        periods = zip([0.0, *breaks], *by_period.values(), strict=True)
+        print_table(("From year", *by_period), [[figure(each, ".4f") for each in row] for row in periods], words=0)
+
+
+def _quality(fit: Fields) -> None:
+    if "log_likelihood" in fit:
+        _history(fit)
+    if "points" in fit:
+        _smiles(fit)
+
+
+def _history(fit: Fields) -> None:
+    tests = fit["tests"].items()
+    rows = [(name, figure(test["statistic"], ".4f"), figure(test["p_value"], ".3g")) for name, test in tests]
+    print_table(("Test", "Statistic", "p-value"), rows)
+    say()
+    say(
+        f"{fit['observations']:,} returns: log-likelihood {fit['log_likelihood']:.2f}, "
+        f"AIC {fit['aic']:.2f}, BIC {fit['bic']:.2f}"
+    )
+
+
+def _smiles(fit: Fields) -> None:
+    by_expiry: dict[str, list[Fields]] = {}
+    for point in sorted(fit["points"], key=lambda point: point["time"]):
+        by_expiry.setdefault(str(point["expiry"]), []).append(point)
+    labels = sorted({point["label"] for point in fit["points"]} - {None}, key=_across_the_smile)
+    rows = []
+    for expiry, points in by_expiry.items():
+        errors = [None if p["model_vol"] is None else p["model_vol"] - p["market_vol"] for p in points]
+        if labels:
+            by_label = {point["label"]: error for point, error in zip(points, errors, strict=True)}
+            atm = next((point["market_vol"] for point in points if point["label"] == "ATM"), None)
+            rows.append(
+                [expiry, figure(atm, ".3f", 100), *(figure(by_label.get(at), ".3f", 100, signed=True) for at in labels)]
+            )
+        else:
+            known = [error for error in errors if error is not None]
+            mean, worst = sum(known) / len(known) if known else None, max(known, key=abs, default=None)
+            rows.append(
+                [
+                    expiry,
+                    str(len(points)),
+                    figure(mean, ".3f", 100, signed=True),
+                    figure(worst, ".3f", 100, signed=True),
+                ]
+            )
+    print_table(("Expiry", "ATM vol %", *labels) if labels else ("Expiry", "Options", "Mean", "Worst"), rows)
+    say()
+    say(
+        f"Model less market, in vol points: {figure(fit['mean_abs_vol'], '.3f', 100)} off on average, "
+        f"{figure(fit['max_abs_vol'], '.3f', 100)} at worst."
+    )
+
+
+def _across_the_smile(label: str) -> int:
+    return 50 if label == "ATM" else int(label[:-1]) if label.endswith("P") else 100 - int(label[:-1])

@@ -1,0 +1,124 @@
+"""From a file and flags to a request to calibrate."""
+
+import json
+import sys
+from argparse import Namespace
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from app.cli.arguments import DEFAULT_MODELS, given_under
+from app.cli.errors import CommandError
+from app.cli.refusals import validated
+from app.files.choices import ChoiceNeeded, Choices
+from app.files.history import read_history
+from app.files.options import read_options
+from app.files.quotes import read_quotes
+from app.schemas.parameter_sets import CalibrateRequest
+from app.wire import to_json
+from pricing import PricingError
+
+_MOST_BYTES = 256 * 2**20
+# The most particular first: a file of options may also pass for a history.
+_READERS: dict[str, Any] = {"quotes": read_quotes, "options": read_options, "history": read_history}
+
+
+def read_file(path: str) -> bytes:
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read(_MOST_BYTES + 1)
+        else:
+            with Path(path).open("rb") as file:
+                data = file.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise CommandError(f"cannot read {path}: {error.strerror}") from error
+    if len(data) > _MOST_BYTES:
+        raise CommandError(f"{path} is over {_MOST_BYTES // 2**20} MiB")
+    return data
+
+
+def json_object(data: bytes) -> dict[str, Any] | None:
+    """None if the file does not start as a JSON object does."""
+    if not data[:200].decode(json.detect_encoding(data), "ignore").lstrip().startswith("{"):
+        return None
+    try:
+        return json.loads(data, object_pairs_hook=_each_once)
+    except PricingError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise PricingError("", f"the file is not JSON: {error}") from None
+
+
+def _each_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(fields := dict(pairs)) < len(pairs):
+        raise PricingError("", f"{Counter(name for name, _ in pairs).most_common(1)[0][0]} is given more than once")
+    return fields
+
+
+def choices_of(arguments: Namespace, **others: Any) -> Choices:
+    return validated(Choices, {name: getattr(arguments, name, None) for name in Choices.model_fields} | others)
+
+
+def fit_request(path: str, arguments: Namespace, choices: Choices) -> tuple[CalibrateRequest, list[str]]:
+    """Flags win over the file. Also gives what the reader skipped or guessed."""
+    data, notes = read_file(path), list[str]()
+    if (body := json_object(data)) is None:
+        body, notes = _from_table(data, arguments.kind, choices)
+    settings = dict(arguments.settings or ()) | given_under(arguments, "settings")
+    if "fixed" in settings:
+        settings["fixed"] = dict(settings["fixed"]) if vars(arguments)["settings.fixed"] else settings["fixed"]
+    market = given_under(arguments, "market")
+    if isinstance(own := body.get("market"), dict):
+        notes += [
+            f"The file's {name} is {own[name]}; {market[name]} was used, as asked."
+            for name in ("pair", "spot", "valuation_date")
+            if name in own and name in market and _letters(own[name]) != _letters(market[name])
+        ]
+    for part, given in (
+        ("market", market),
+        ("conventions", given_under(arguments, "conventions")),
+        ("settings", settings),
+    ):
+        if given and isinstance(own := body.get(part) or {}, dict):
+            body[part] = own | given
+    body |= {name: value for name in ("model", "name") if (value := getattr(arguments, name)) is not None}
+    if "legs" not in body and isinstance(market := body.setdefault("market", {}), dict):
+        notes += _complete(market, is_history=not (body.get("quotes") or body.get("options")))
+    return validated(CalibrateRequest, body), notes
+
+
+def _letters(value: object) -> str:
+    return str(value).upper().replace("/", "").replace("-", "")
+
+
+def _complete(market: dict[str, Any], is_history: bool) -> list[str]:
+    """Names every flag that is missing at once, where the core would name one at a time."""
+    rates = [name for name in ("rate_domestic", "rate_foreign") if name not in market]
+    missing = ["spot"] * ("spot" not in market and not is_history) + rates[: len(rates) - ("forwards" in market)]
+    if missing:
+        flags = ", ".join(f"--{name.replace('_', '-')}" for name in missing)
+        raise PricingError("", f"the file does not give the whole market: add {flags}")
+    return ["There is no --pair, so no spot lag, holiday or pair's convention applies."] * ("pair" not in market)
+
+
+def _from_table(data: bytes, asked: str | None, choices: Choices) -> tuple[dict[str, Any], list[str]]:
+    kind, parsed = (asked, _READERS[asked](data, choices)) if asked else _any_kind(data, choices)
+    # Almost any dates and numbers pass for a history.
+    guess = ["The file was read as a history of spots; --kind says otherwise."] * (kind == "history" and not asked)
+    market = {name: value for name in ("pair", "spot", "valuation_date") if (value := getattr(parsed, name, None))}
+    body = {"model": DEFAULT_MODELS[kind], "market": market, kind: getattr(parsed, kind)}
+    return json.loads(to_json(body)), [*guess, *parsed.warnings]
+
+
+def _any_kind(data: bytes, choices: Choices) -> tuple[str, Any]:
+    reasons: dict[str, list[str]] = {}
+    for kind, read in _READERS.items():
+        try:
+            return kind, read(data, choices)
+        except ChoiceNeeded:
+            raise
+        except PricingError as error:
+            reasons.setdefault(str(error), []).append(kind)
+    if len(reasons) == 1:
+        raise PricingError("", next(iter(reasons)))
+    raise PricingError("", "; ".join(f"as {' or '.join(kinds)}, {reason}" for reason, kinds in reasons.items()))

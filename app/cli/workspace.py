@@ -1,0 +1,43 @@
+"""The service's own desk, opened for one command."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime
+
+from app.cache import open_cache
+from app.desk import Desk
+from app.library import Library
+from app.settings import Settings
+from app.store import NewSet, ParameterStore, StoredSet
+from app.store.references import new_id
+
+
+class _DraftStore(ParameterStore):
+    """Reads the database, if asked for a set that is there, but keeps new sets in memory."""
+
+    def __init__(self, url: str) -> None:
+        super().__init__(url)
+        self._drafts: dict[str, StoredSet] = {}
+
+    def add(self, new: NewSet) -> StoredSet:
+        draft = StoredSet(new_id(), new.name, 0, datetime.now(UTC), new.software_version, new.document, new.inputs)
+        self._drafts[draft.id] = draft
+        return draft
+
+    def get(self, reference: str) -> StoredSet:
+        if reference in self._drafts:
+            return self._drafts[reference]
+        self.migrate()
+        return super().get(reference)
+
+    def resolve(self, reference: str) -> str:
+        return self.get(reference).id
+
+
+@contextmanager
+def open_desk(settings: Settings, *, keeps_sets: bool) -> Iterator[Desk]:
+    store = (ParameterStore if keeps_sets else _DraftStore)(settings.database_url)
+    with closing(store), closing(open_cache(settings.redis_url)) as grids:
+        if keeps_sets:
+            store.migrate()
+        yield Desk(Library(store), grids)

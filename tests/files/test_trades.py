@@ -1,0 +1,125 @@
+"""Files of trades."""
+
+import io
+from datetime import date
+from pathlib import Path
+from typing import get_args
+
+import openpyxl
+import pytest
+
+from app.files.choices import ChoiceNeeded, Choices
+from app.files.trades import read_trades
+from pricing import PricingError
+from pricing.instruments import AnyInstrument
+from pricing.schema import classes_by_type
+
+EXAMPLE = Path(__file__).parents[2] / "examples/trades.csv"
+CALL = {"type": "vanilla", "option": "call", "strike": "1.27", "expiry": "3M", "notional": "1m"}
+
+
+def one(**cells):
+    """A call, but for the cells given."""
+    row = CALL | cells
+    text = ",".join(row) + "\n" + ",".join(f'"{cell}"' for cell in row.values())
+    (trade,) = read_trades(text.encode(), pair="EURUSD").trades
+    return trade
+
+
+def test_every_type_of_instrument_can_be_written():
+    several = (
+        b"type,option,strike,expiry,weights,pick\nexchange,,,1Y,1;1.2,\nspread,put,0.1,1Y,,\n"
+        b"basket,call,1.3,1Y,50%;50%,\nrainbow,call,1.3,1Y,,Best\nquanto,put,1.3,1Y,,\n"
+    )
+    trades = read_trades(EXAMPLE.read_bytes()).trades + read_trades(several).trades
+    assert [trade.problem for trade in trades if trade.problem] == []
+    assert {trade.instrument["type"] for trade in trades} == set(classes_by_type(get_args(AnyInstrument)[0]))
+    strategy = next(trade.instrument for trade in trades if trade.id == "RR")
+    assert [strategy["notional"], *(leg["notional"] for leg in strategy["legs"])] == [3e6, 1, -1]
+
+
+@pytest.mark.parametrize(
+    ("cells", "fields"),
+    [
+        ({"notional": "1,000,000"}, {"notional": 1e6}),
+        ({"notional": "1.1 MM", "side": "S"}, {"notional": -1.1e6}),
+        ({"notional": "(250k)"}, {"notional": -250e3}),
+        ({"notional": "-1bn", "side": "Sell"}, {"notional": -1e9}),
+        ({"notional": "1.000.000", "strike": "1,275"}, {"notional": 1e6, "strike": 1.275}),
+        ({"expiry": "6 months", "strike": "25 delta"}, {"expiry": "6M", "strike": "25D"}),
+        ({"expiry": "19 Mar 2027"}, {"expiry": "2027-03-19"}),
+        ({"expiry": "0.5"}, {"expiry": 0.5}),
+        ({"type": "Up-and-Out", "barrier": "1.4"}, {"type": "barrier", "knock": "out", "upper": 1.4}),
+        ({"type": "digital", "notional ccy": "EUR"}, {"payout_currency": "foreign"}),
+        ({"type": "asian", "fixings": "1M, 2M", "past fixings": "1.2,1.3"}, {"past_fixings": [1.2, 1.3]}),
+        ({"type": "asian", "fixings": "19 Jan 2027; 19 Feb 2027"}, {"fixings": ["2027-01-19", "2027-02-19"]}),
+        ({"type": "tarf", "fixings": "12", "target": "0.1", "final payment": "None"}, {"final_payment": "none"}),
+    ],
+)
+def test_cells_are_read_as_a_desk_writes_them(cells, fields):
+    trade = one(**cells)
+    assert trade.problem is None
+    assert {name: trade.instrument[name] for name in fields} == fields
+
+
+@pytest.mark.parametrize(
+    ("cells", "column"),
+    [
+        ({"notional": ""}, "notional"),
+        ({"notional": "-1m", "side": "buy"}, "notional"),
+        ({"notional ccy": "USD"}, "notional"),
+        ({"strike": "100%"}, "strike"),
+        ({"expiry": "soon"}, "expiry"),
+        ({"B/S": "hold"}, "B/S"),
+        ({"type": "put"}, "option"),
+        ({"Upper Barrier": "1.4"}, "Upper Barrier"),
+        ({"type": "knock-out", "barrier": "1.4"}, "barrier"),
+        ({"type": "barrier", "knock": "out", "upper": "1.4", "lower": "#REF!"}, "lower"),
+        ({"Style": "American"}, "Style"),
+        ({"leg of": "nothing"}, "leg of"),
+    ],
+)
+def test_a_bad_row_names_its_line_and_column(cells, column):
+    assert one(**cells).problem.startswith(f"line 2, column {column}: ")
+
+
+def test_headers_are_read_by_meaning_and_the_rest_is_reported():
+    parsed = read_trades(
+        b"Book of 21 December\n\nDeal ID;Product;Type;Buy/Sell;Amount (EUR);Strike Price;Maturity;Trader\n"
+        b"007;European;P;Sold;1.500.000;1,25;19.03.2027;Ann\nTotal;;;;1.500.000;;;\n",
+        pair="EURUSD",
+    )
+    (trade,) = parsed.trades
+    expected = {"type": "vanilla", "option": "put", "notional": -1.5e6, "strike": 1.25, "expiry": "2027-03-19"}
+    assert (trade.id, trade.line, trade.instrument) == ("007", 4, expected)
+    assert all(any(word in warning for warning in parsed.warnings) for word in ("Trader", "lines 1, 5"))
+
+
+@pytest.mark.parametrize("header", ["Notionl", "Notional (millions)", "Strike"])
+def test_a_misspelt_or_repeated_column_is_refused(header):
+    with pytest.raises(PricingError, match=header[:7]):
+        read_trades(f"type,option,strike,expiry,{header}\nvanilla,call,1.3,3M,5\n".encode())
+
+
+@pytest.mark.parametrize("more_headers", ["", ",desk,comment"])
+def test_unquoted_thousands_are_not_read_as_one(more_headers):
+    text = f"type,option,strike,expiry,notional{more_headers}\nvanilla,call,1.3,3M,1,500,000\n"
+    assert "put it in quotes" in read_trades(text.encode()).trades[0].problem
+
+
+def test_a_bad_leg_fails_its_strategy():
+    trades = read_trades(EXAMPLE.read_bytes().replace(b"put,25D,1Y", b"put,,1Y")).trades
+    assert [(trade.id, trade.problem[:22]) for trade in trades if trade.problem] == [("RR", "line 13, column strike")]
+
+
+def test_a_workbook_with_two_books_needs_a_choice():
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for name in ("London", "Tokyo"):
+        sheet = book.create_sheet(name)
+        sheet.append(["Ref", "C/P", "Strike", "Expiry", "Notional"])
+        sheet.append([12345678901234, "C", 1.275, date(2027, 3, 4), 1e6])
+    book.save(file)
+    with pytest.raises(ChoiceNeeded, match="London, Tokyo"):
+        read_trades(file.getvalue())
+    (trade,) = read_trades(file.getvalue(), Choices(sheet="Tokyo")).trades
+    assert (trade.id, trade.instrument["strike"], trade.instrument["expiry"]) == ("12345678901234", 1.275, "2027-03-04")
