@@ -86,6 +86,21 @@ class Routes:
         return Call("GET", "/parameter-sets", query=query)
 
     @route
+    def parse_quotes(self, file: bytes, **query: Unpack[types.ParseQuotesQuery]) -> Call[types.ParsedQuotes]:
+        """Reads a file's bytes as volatility quotes, ready for `calibrate`."""
+        return Call("POST", "/parse/quotes", file=file, query=query)
+
+    @route
+    def parse_options(self, file: bytes, **query: Unpack[types.ParseOptionsQuery]) -> Call[types.ParsedOptions]:
+        """Reads a file's bytes as options with their prices or vols, ready for `calibrate`."""
+        return Call("POST", "/parse/options", file=file, query=query)
+
+    @route
+    def parse_history(self, file: bytes, **query: Unpack[types.ParseHistoryQuery]) -> Call[types.ParsedHistory]:
+        """Reads a file's bytes as a history of spots, ready for `calibrate`."""
+        return Call("POST", "/parse/history", file=file, query=query)
+
+    @route
     def list_models(self) -> Call[types.Catalogue]:
         """Each model, with its parameters, their bounds and an example."""
         return Call("GET", "/models")

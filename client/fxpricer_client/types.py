@@ -355,6 +355,8 @@ class FieldFault(TypedDict):
     field: str
     """A dotted path into the request; positions count from 0"""
     message: str
+    choices: NotRequired[list[str] | None]
+    """Where the field settles a doubt, its values"""
 
 
 class Fit(TypedDict):
@@ -815,6 +817,26 @@ class ParameterSetWithInputs(TypedDict):
     """The request that made the set"""
 
 
+class ParsedHistory(TypedDict):
+    history: History
+    warnings: list[str]
+
+
+class ParsedOptions(TypedDict):
+    options: list[OptionQuote]
+    warnings: list[str]
+
+
+class ParsedQuotes(TypedDict):
+    """`pair`, `valuation_date` and `spot` are None unless the file plainly states them."""
+
+    quotes: list[Quote]
+    warnings: list[str]
+    pair: NotRequired[str | None]
+    valuation_date: NotRequired[str | None]
+    spot: NotRequired[float | None]
+
+
 class Plots(TypedDict):
     qq: QuantilePlot
     density: DensityPlot
@@ -1270,6 +1292,51 @@ class ListParameterSetsQuery(TypedDict):
     cursor: NotRequired[str | None]
     """The `next` of the page before"""
     limit: NotRequired[int]
+
+
+class ParseQuotesQuery(TypedDict):
+    column: NotRequired[str | None]
+    """The series to read, where the file holds several."""
+    day_first: NotRequired[bool | None]
+    """Whether 01/02/2024 is the first of February."""
+    decimal_comma: NotRequired[bool | None]
+    """Whether 1,234 is a little over one."""
+    percent: NotRequired[bool | None]
+    """Whether volatilities are written in percent."""
+    sheet: NotRequired[str | None]
+    """The sheet of a workbook, by name or by number from 1."""
+    encoding: NotRequired[str | None]
+    """The encoding of a text file, such as cp1252."""
+
+
+class ParseOptionsQuery(TypedDict):
+    column: NotRequired[str | None]
+    """The series to read, where the file holds several."""
+    day_first: NotRequired[bool | None]
+    """Whether 01/02/2024 is the first of February."""
+    decimal_comma: NotRequired[bool | None]
+    """Whether 1,234 is a little over one."""
+    percent: NotRequired[bool | None]
+    """Whether volatilities are written in percent."""
+    sheet: NotRequired[str | None]
+    """The sheet of a workbook, by name or by number from 1."""
+    encoding: NotRequired[str | None]
+    """The encoding of a text file, such as cp1252."""
+
+
+class ParseHistoryQuery(TypedDict):
+    column: NotRequired[str | None]
+    """The series to read, where the file holds several."""
+    day_first: NotRequired[bool | None]
+    """Whether 01/02/2024 is the first of February."""
+    decimal_comma: NotRequired[bool | None]
+    """Whether 1,234 is a little over one."""
+    percent: NotRequired[bool | None]
+    """Whether volatilities are written in percent."""
+    sheet: NotRequired[str | None]
+    """The sheet of a workbook, by name or by number from 1."""
+    encoding: NotRequired[str | None]
+    """The encoding of a text file, such as cp1252."""
 
 
 Model = (

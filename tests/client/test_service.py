@@ -81,3 +81,20 @@ def test_dates_decimals_and_arrays_are_sent(client, day):
     market = MARKET | {"valuation_date": day, "spot": Decimal("1.35")}
     grid = client.price_grid(market=market, model=GK, expiry=np.int64(1), strikes=np.array([1.3, 1.4]))
     assert (grid["valuation_date"], grid["strikes"]) == ("2027-03-01", [1.3, 1.4])
+
+
+def test_parsed_quotes_and_options_go_straight_into_a_fit(client):
+    quotes = client.parse_quotes(b"Tenor,ATM,25D RR,25D BF\n3M,8,-0.4,0.2\n", percent=True)["quotes"]
+    options = client.parse_options(b"Expiry,Strike,Type,Price\n3M,1.35,call,0.0281\n")["options"]
+    assert (quotes[0]["atm"], options[0]["price"]) == pytest.approx((0.08, 0.0281))
+    assert len(client.calibrate(model="gk", market=MARKET, quotes=quotes)["fit"]["points"]) == 3
+    assert len(client.calibrate(model="gk", market=MARKET, options=options)["fit"]["points"]) == 1
+
+
+def test_a_doubt_about_a_file_names_the_keyword_that_settles_it(client):
+    file = b"Date,USD,GBP\n01/02/2024,1.09,0.85\n01/03/2024,1.1,0.86\n"
+    with pytest.raises(fx.InvalidRequestError) as caught:
+        client.parse_history(file, day_first=False)
+    assert [(fault["field"], fault["choices"]) for fault in caught.value.errors] == [("column", ["USD", "GBP"])]
+    history = client.parse_history(file, column="GBP", day_first=False)["history"]
+    assert history == {"spots": [0.85, 0.86], "dates": ["2024-01-02", "2024-01-03"]}
