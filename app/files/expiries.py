@@ -7,7 +7,7 @@ from app.files.cells import Cell, shown
 from app.files.choices import Choices
 from app.files.dates import is_date, read_dates
 from app.files.numbers import is_number, read_numbers
-from app.files.tenors import read_tenor
+from app.files.tenors import days_to, read_tenor
 from pricing import PricingError
 
 
@@ -44,6 +44,12 @@ def read_expiries(
         found |= {text: value for text, value in zip(bare, years, strict=True) if value is not None}
         notes.append(f"Expiries that are plain numbers, such as {bare[0]}, were read as years.")
     return found, notes
+
+
+def has_expired(expiry: str | float, day: date | None) -> bool:
+    """Whether no time is left on the day of a quote, so that there is nothing to fit."""
+    days = days_to(expiry)
+    return days <= 0 if days is not None else day is not None and str(expiry) <= day.isoformat()
 
 
 def plain_days(texts: Iterable[str], choices: Choices) -> dict[str, date]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from app.files.cells import Cell, shown
 from app.files.labels import words_of
+from app.files.numbers import is_number
 
 _ROLES = {
     "settlement": r"(delivery|settle|settlement|value|spot) (date|day|dt)|delivery",
@@ -39,6 +40,16 @@ def column_role(header: Header) -> str | None:
 
 def column_name(header: Header, at: int) -> str:
     return f'"{" ".join(header)[:80]}"' if header else f"column {at + 1}"
+
+
+def overruns(row: Sequence[Cell], headers: Sequence[Header]) -> bool:
+    """Whether the row has a number past the last header, as when a decimal comma has split a cell."""
+    for cell, header in zip(reversed(row), reversed(headers), strict=True):
+        if header:
+            return False
+        if is_number(cell):
+            return True
+    return False
 
 
 def stack(rows: Sequence[Sequence[Cell]]) -> list[Header]:

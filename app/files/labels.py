@@ -35,7 +35,7 @@ _WORD = re.compile(rf"(?:delta|d)?(?:{_one_of(_KINDS)})?(?P<vol>{_VOL})?(?:{_one
 _OTHER_THING = re.compile(
     r"strikes?|k|chg|chng|changes?|diff|premiums?|prem|forwards?|fwds?|outrights?|points|pts|pips|rates?|depos?"
     r"|deposits?|yields?|swaps?|discount|df|reali[sz]ed|hist|historic|historical|prev|previous|prior|vega|gamma|theta"
-    r"|high|low|open|volume|size|weight|percentile|zscore|correlations?"
+    r"|ago|yesterday|high|low|open|volume|size|weight|percentile|zscore|correlations?"
 )
 _PHRASES = (
     (r"at[ -]?the[ -]?money|delta[ -]?neutral", "atm"),
@@ -45,6 +45,7 @@ _PHRASES = (
     (r"\bb/[ao]\b", "bid ask"),
     (r"(?:forward|fwd|spot) delta|premium[ -](?:adjusted|included)|vol (?:points|pts)", " "),
     (r"[δ∆]", "d"),
+    (r"σ", "vol"),
 )
 _DELTAS = {5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 65, 75, 85, 90, 95}
 _TENOR = r"(ON|SW|\d{1,2}[DWMY])"
@@ -67,6 +68,7 @@ class Label(NamedTuple):
     currency: str | None = None  # what a call or a put is on
     unit: float | None = None  # 100 for percent, 10,000 for basis points
     at_forward: bool = False  # ATMF
+    put_less_call: bool = False  # a risk reversal with the opposite sign
     vol: bool = False  # says only that it is a volatility
     other: bool = False  # names something that is no vol quote, such as a strike or a rate
 
@@ -123,6 +125,7 @@ def _read_label(text: str) -> Label:
         currency=codes.pop() if len(codes) == 1 else None,
         unit=unit,
         at_forward="atmf" in words,
+        put_less_call=bool(re.search(r"\bp(?:uts?)? ?(?:[-−–]|minus|less|over) ?c(?:alls?)?\b", text, re.I)),
         vol="vol" in found,
         other=any(_OTHER_THING.fullmatch(word) for word in words),
     )

@@ -1,10 +1,12 @@
 """What each column of an option list or chain holds."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from app.files.headers import Header, column_role, role_of
 from app.files.labels import words_of
+from pricing.market.currencies import CURRENCIES
 
 _CALLS, _PUTS = {"c", "call", "calls", "ce", "ca"}, {"p", "put", "puts", "pe", "pa"}
 _VOL = r"(?:implied |impl |imp )?(?:vol|vols|volatility)|iv|ivm|ivol|sigma|impliedvol(?:atility)?"
@@ -41,8 +43,20 @@ class Column:
 
 def option_kind(text: str) -> str | None:
     """Reads `C`, `Put`, `CE` and the like."""
-    word = text.strip(" .").lower()
+    word = unicodedata.normalize("NFKC", text).strip(" .").lower()
     return "call" if word in _CALLS else "put" if word in _PUTS else None
+
+
+def kind_in_cell(text: str, foreign: str | None) -> str | None:
+    """Also reads `European put` and `EUR Call USD Put`. None for an option on another currency than `foreign`."""
+    if kind := option_kind(text):
+        return kind
+    words = words_of(text)
+    codes = [word.upper() for word in words if word.upper() in CURRENCIES]
+    kinds = [word for word in words if word in ("call", "put")]
+    if not kinds or len(kinds) > max(len(codes), 1) or (codes and foreign not in (None, codes[0])):
+        return None
+    return kinds[0]
 
 
 def _field(words: list[str]) -> str | None:

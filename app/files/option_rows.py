@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from app.files.cells import Cell, Sheet, line_ranges, shown
 from app.files.dates import is_date
 from app.files.expiries import expiry_text
-from app.files.headers import EXPIRY_ROLES, column_name, stack
-from app.files.labels import find_pair
+from app.files.headers import EXPIRY_ROLES, column_name, overruns, stack
+from app.files.labels import find_pair, read_label
 from app.files.numbers import is_missing, is_number
-from app.files.option_columns import PRICES, Column, option_kind, read_column
+from app.files.option_columns import PRICES, Column, kind_in_cell, option_kind, read_column
 from app.files.quote_tables import two_way
 from app.files.titles import Stated, line_text
 from pricing import PricingError
@@ -50,8 +50,9 @@ def find_options(sheet: Sheet) -> OptionRows:
     for at, (line, row) in enumerate(filled):
         if at <= header_ends:
             continue
-        if layout and is_number(row[layout.strike]):
-            found = list(layout.options(line, row, stated, section))
+        if layout and any(is_number(row[column]) for column in layout.strikes):
+            shifted = sheet.separator in (",", " ") and layout.tidy and overruns(row, layout.headers)
+            found = [] if shifted else list(layout.options(line, row, stated, section))
             result.found += found
             skipped += [] if found else [line]
         elif _names_the_strike(row):
@@ -101,13 +102,21 @@ def _header_span(filled: Sequence[tuple[int, list[Cell]]], at: int) -> tuple[int
     return (at - 1 if kinds >= {"call", "put"} else at), at
 
 
+def _counts(column: Column, texts: list[str]) -> bool:
+    """Whether a column headed Vol is the volume."""
+    whole = all(text.replace(",", "").isdecimal() and "," not in text[-3:] for text in texts)
+    return bool(texts) and whole and column.header[-1].lower().rstrip(".") == "vol"
+
+
 class _Layout:
     """The columns under one header: those that all options share, and those of calls and of puts."""
 
     def __init__(self, header_rows: list[list[Cell]], sample: list[list[Cell]], notes: list[str]) -> None:
-        columns = [read_column(at, header) for at, header in enumerate(stack(header_rows))]
-        self.strike = next((column.at for column in columns if column.field == "strike"), 0)
-        columns = self._with_sides(self._with_roles(columns, sample), notes)
+        self.headers = stack(header_rows)
+        columns = [read_column(at, header) for at, header in enumerate(self.headers)]
+        self.strikes = [column.at for column in columns if column.field == "strike"]
+        self.strike = self.strikes[0] if self.strikes else 0
+        columns = self._with_sides(self._with_roles(columns, sample, notes), notes)
         self.sides: dict[str | None, dict[str, Column]] = {}
         kinds: list[str | None] = [kind for kind in ("call", "put") if any(each.option == kind for each in columns)]
         for side in kinds or [None]:
@@ -123,19 +132,26 @@ class _Layout:
         if ignored:
             notes.append(f"These columns were ignored: {', '.join(list(dict.fromkeys(ignored))[:40])}.")
         self.above: dict[int, Cell] = {}
+        self.foreign: str | None = None
         self.notes = notes
+        # Where most rows fit the header, a longer one has had a cell split by its decimal comma.
+        self.tidy = 2 * sum(overruns(row, self.headers) for row in sample) <= len(sample)
 
     @staticmethod
-    def _with_roles(columns: list[Column], sample: list[list[Cell]]) -> list[Column]:
+    def _with_roles(columns: list[Column], sample: list[list[Cell]], notes: list[str]) -> list[Column]:
         """Settles the expiry, the day and the call/put column, the last by what it holds."""
         fields = {column.field for column in columns}
         expiry = next((role for role in EXPIRY_ROLES if role in fields), None)
         found = []
         for column in columns:
             name = column.field
+            texts = [shown(row[column.at]) for row in sample if not is_missing(row[column.at])]
             if name in (None, "option"):
-                texts = [shown(row[column.at]) for row in sample if row[column.at] is not None]
-                name = "option" if any(map(option_kind, texts)) and not any(map(is_number, texts)) else None
+                kinds = (kind_in_cell(text, None) if name else option_kind(text) for text in texts)
+                name = "option" if any(kinds) and not any(map(is_number, texts)) else None
+            elif name == "vol" and "volume" not in fields and fields & {*PRICES, "bid"} and _counts(column, texts):
+                name = "volume"
+                notes.append(f"{column_name(column.header, column.at)} holds whole numbers, and was read as volume.")
             elif name == expiry:
                 name = "expiry"
             elif name == "date" and "day" not in fields:
@@ -164,8 +180,10 @@ class _Layout:
             raise PricingError(
                 "", f"several columns hold the {twice[0]}; head them as calls and puts, or keep only one of them"
             )
-        if sum(each.field == "strike" for each in columns) > 1 and any(named):
-            return columns  # calls and puts each have their own strikes
+        if len(strikes := [each.at for each in columns if each.field == "strike"]) > 1 and any(named):
+            # Calls and puts each have their own strikes, in the order of their other columns.
+            owners = dict(zip(strikes, dict.fromkeys(each.option for each in columns if each.option), strict=False))
+            return [replace(each, option=owners.get(each.at, each.option)) for each in columns]
         return [each if each.field in _OF_ONE_SIDE else replace(each, option=None) for each in columns]
 
     def options(self, line: int, row: list[Cell], stated: Stated, section: str | None) -> Iterator[OptionRow]:
@@ -177,19 +195,37 @@ class _Layout:
                     del cells[name]
                     cells[bid], cells[ask] = sides
                     units[bid] = units[ask] = units[name]
-            kind = option_kind(shown(cells.get("option"))) if "option" in columns else side or section
-            if kind is None and "option" not in columns:
-                raise PricingError("", "the file does not say which options are calls; add a column of call or put")
-            if kind is None or side not in (None, kind):
-                continue
-            pair = find_pair(shown(cells.get("pair"))) or (shown(cells["pair"]) if "pair" in cells else stated.pair)
-            expiry = self._expiry(row, columns["expiry"]) if "expiry" in columns else stated.expiry
-            yield OptionRow(line, kind, expiry, pair, cells, units, stated)
+            symbol = shown(cells.get("pair"))
+            pair = find_pair(symbol) or symbol or stated.pair
+            if "option" in columns:
+                kind = self._kind(shown(cells.get("option")), pair)
+            else:
+                kind = side or section or self._kind_by_default(columns)
+            if kind is not None and side in (None, kind):
+                expiry = self._expiry(row, columns["expiry"]) if "expiry" in columns else stated.expiry
+                yield OptionRow(line, kind, expiry, pair, cells, units, stated)
+
+    def _kind(self, text: str, pair: str | None) -> str | None:
+        """With no pair, the first currency that an option is on is taken as the foreign one."""
+        if not pair and not self.foreign and (currency := read_label(text.partition(" ")[0]).currency):
+            self.foreign = currency
+            self.notes.append(f"The options are on {currency}, so it must be the pair's first currency.")
+        return kind_in_cell(text, pair[:3] if pair else self.foreign)
+
+    def _kind_by_default(self, columns: dict[str, Column]) -> str:
+        if "vol" not in columns or columns.keys() & {*PRICES, "bid", "ask"}:
+            raise PricingError("", "the file does not say which options are calls; add a column of call or put")
+        self._note("The file gives vols and no call or put, so all were taken as calls; a put has the same vol.")
+        return "call"
 
     def _expiry(self, row: list[Cell], column: Column) -> str | None:
         """An empty cell is taken to lie under a merged one."""
         if row[column.at] is not None:
             self.above[column.at] = row[column.at]
-        elif (note := "Rows with an empty expiry were given that of the row above.") not in self.notes:
-            self.notes.append(note)
+        else:
+            self._note("Rows with an empty expiry were given that of the row above.")
         return expiry_text(self.above.get(column.at), column.unit) or None
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)

@@ -17,7 +17,7 @@ from pydantic import ValidationError
 from app.files.cells import Sheet, line_ranges, shown
 from app.files.choices import ChoiceNeeded, Choices
 from app.files.dates import read_dates
-from app.files.expiries import read_expiries
+from app.files.expiries import has_expired, read_expiries
 from app.files.numbers import read_numbers
 from app.files.option_columns import PRICES
 from app.files.option_rows import OptionRow, OptionRows, find_options
@@ -29,9 +29,10 @@ from pricing import OptionQuote, PricingError
 from pricing.calibration.snapshot import MAX_OPTIONS
 from pricing.market.currencies import CURRENCIES
 
-MAX_OPTION_LINES = 50_000
+MAX_OPTION_CELLS = 500_000
 _MONEY, _VOLS = (*PRICES, "bid", "ask"), ("vol", "bid_vol", "ask_vol")
 _NUMBERS = (*_MONEY, *_VOLS, "strike", "volume", "weight", "spot")
+_MOST_ROWS = 4 * MAX_OPTIONS  # most of an exchange's rows may have no price
 _MOST_REASONS = 10
 
 Values = dict[str, float]
@@ -47,10 +48,12 @@ def read_options(data: bytes, choices: Choices | None = None) -> ParsedOptions:
     """Raises PricingError for a file that holds no options, and ChoiceNeeded for one that reads in several ways."""
     choices = choices or Choices()
     sheets = read_sheets(data, choices)
-    if (lines := sum(len(sheet.rows) for sheet in sheets)) > MAX_OPTION_LINES:
-        raise PricingError("", f"the file has {lines:,} lines, and one of options may have {MAX_OPTION_LINES:,}")
+    if (size := sum(len(row) for sheet in sheets for row in sheet.rows)) > MAX_OPTION_CELLS:
+        raise PricingError("", f"the file spans {size:,} cells, and one of options may span {MAX_OPTION_CELLS:,}")
     used, warnings = _choose_sheets([find_options(sheet) for sheet in sheets])
     rows = _choose_pair([row for each in used for row in each.found], choices.column, warnings)
+    if len(rows) > _MOST_ROWS:
+        raise PricingError("", f"the file lists {len(rows):,} options, and a fit takes at most {MAX_OPTIONS:,}")
     if not any(row.expiry for row in rows):
         raise PricingError("", 'the file gives no expiry; add a column Expiry, or a line such as "Expiry: 2027-03-19"')
     values = _numbers(rows, choices, used[0].sheet, warnings)
@@ -220,7 +223,9 @@ def _options(
             reason = "no price and no vol"
         elif expiry is None or (day_text and day is None):
             reason = "an expiry or a date that cannot be read"
-        elif day and isinstance(expiry, str) and "-" in expiry and expiry <= day.isoformat():
+        elif each.get("spot") and not 0.05 < each.get("strike", each["spot"]) / each["spot"] < 20:
+            reason = "a strike that is not on the scale of its spot"
+        elif has_expired(expiry, day):
             reason = "an expiry that is not after the trade date"
         else:
             fields |= {"spot": spot} | {

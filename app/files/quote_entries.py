@@ -10,7 +10,7 @@ from typing import NamedTuple
 from app.files.cells import Cell, Sheet, line_ranges, shown
 from app.files.dates import is_date
 from app.files.expiries import expiry_text
-from app.files.headers import EXPIRY_ROLES, column_name, column_role
+from app.files.headers import EXPIRY_ROLES, column_name, column_role, overruns
 from app.files.labels import MIXED, Label, words_of
 from app.files.numbers import is_missing, is_number
 from app.files.quote_columns import column_labels, holds_tenors, label_of
@@ -40,24 +40,35 @@ class Entries:
 
 def read_entries(sheet: Sheet) -> Entries:
     tables = find_tables(sheet)
-    readers = [_TableReader(table) for table in tables]
+    shifted = [line for table in tables for line in _drop_shifted_rows(table, sheet)]
+    readers = [_TableReader(table) for table in tables if table.rows]
     # A title such as "Strikes" rules a table out, unless there is no other.
     chosen = [each for each in readers if each.found and not each.table.title.other] or readers
     entries = Entries(sheet, [entry for each in chosen for entry in each.found])
     entries.notes = list(dict.fromkeys(note for each in chosen if each.found for note in each.notes()))
-    used = {entry.line for entry in entries.found}
-    first_lines = {table.rows[0][0] for table in tables}
+    if shifted:
+        entries.notes.append(f"Rows with more cells than their header were skipped: {line_ranges(shifted)}.")
+    used = {entry.line for entry in entries.found} | set(shifted)
     header_texts = {text for table in tables for header in table.headers for text in header}
     skipped = [
         line
         for line, row in enumerate(sheet.rows, 1)
         if line not in used
         and (texts := {shown(cell) for cell in row if cell is not None})
-        and (line in first_lines or not texts <= header_texts)
+        and not texts <= header_texts
     ]
     if skipped:
         entries.notes.append(f"No quotes were read from {line_ranges(skipped)}.")
     return entries
+
+
+def _drop_shifted_rows(table: Table, sheet: Sheet) -> list[int]:
+    """Removes the rows of a text file whose cells cannot be matched to the header, and gives their lines."""
+    long = {line for line, row in table.rows if overruns(row, table.headers)}
+    if sheet.separator != " " and (sheet.separator != "," or 2 * len(long) > len(table.rows)):
+        return []
+    table.rows = [(line, row) for line, row in table.rows if line not in long]
+    return sorted(long)
 
 
 class _TableReader:
@@ -90,10 +101,12 @@ class _TableReader:
 
     def _label_columns(self) -> list[int]:
         """The columns that say what a row is."""
-        found = []
+        found: list[int] = []
         for at, role in enumerate(self.roles):
             cells = [row[at] for _, row in self.table.rows if not is_missing(row[at])]
             mostly_text = 2 * sum(map(is_value, cells)) < len(cells)
+            if found and self.columns[at].kind not in (None, MIXED) and not holds_tenors(list(map(shown, cells))):
+                continue
             if role in ("remark", "settlement"):
                 self.ignored |= {at} if cells else set()
             elif role or (mostly_text and any(self._cell_label(at, cell) != Label() for cell in cells[:50])):
@@ -138,7 +151,10 @@ class _TableReader:
                 if at in labels:  # tables may stand side by side, each with its own tenors
                     current = labels[at].over(current) if labels[at].expiry else current
                 elif cell is not None and self.roles[at] is None:
-                    yield at, Entry(self.columns[at].over(current), cell, line, spot)
+                    label = self.columns[at].over(current)
+                    if current.expiry not in (None, label.expiry):  # such as last week's vol, beside today's
+                        label = label._replace(other=True)
+                    yield at, Entry(label, cell, line, spot)
 
     def _read(self) -> list[Entry]:
         cells = list(self._cells())

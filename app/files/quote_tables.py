@@ -54,6 +54,9 @@ def find_tables(sheet: Sheet) -> list[Table]:
             title = _title(above if tables or above else [[sheet.name]])
             for each in above:
                 stated = stated.then(each)
+            if facts := _facts(header_rows, row):
+                stated, above = stated.then(facts), []
+                continue
             if header_rows or not tables:
                 headers: list[Header] = _aligned(stack(header_rows), row) if header_rows else [()] * len(row)
                 tables.append(Table(headers, title, stated))
@@ -63,6 +66,16 @@ def find_tables(sheet: Sheet) -> list[Table]:
             above = []
         tables[-1].rows.append((line, row))
     return tables
+
+
+def _facts(header_rows: list[Row], row: Row) -> Row | None:
+    """A small table such as Pair, Date, Spot over their values, as one line of names and values."""
+    if len(header_rows) != 1:
+        return None
+    roles = {role_of(shown(cell)) for cell in header_rows[0] if cell is not None}
+    if "spot" not in roles or not roles <= {"spot", "pair", "day", "date", "settlement"}:
+        return None
+    return [cell for both in zip(header_rows[0], row, strict=True) for cell in both]
 
 
 def _is_short(text: str) -> bool:
@@ -101,9 +114,15 @@ def _take_header(above: list[Row], first: Row) -> list[Row]:
     for at in reversed(range(max(len(above) - 2 * _MOST_HEADER_ROWS, 0), len(above))):
         if _is_header(above[at], first, lowest=not header):
             header.insert(0, above.pop(at))
-        elif header:
+        elif header and not _only_sides(header):
             break
     return header[-_MOST_HEADER_ROWS:]
+
+
+def _only_sides(header: list[Row]) -> bool:
+    """Whether the header has only Bid, Ask and the like, so that its upper row is still to be found."""
+    labels = [read_label(shown(cell)) for row in header for cell in row if cell is not None]
+    return not any(label.kind or label.expiry for label in labels) and sum(bool(label.side) for label in labels) > 3
 
 
 def _is_header(row: Row, first: Row, *, lowest: bool) -> bool:

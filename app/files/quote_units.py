@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from statistics import median
 
-from app.files.choices import Choices
+from app.files.choices import ChoiceNeeded, Choices
 from app.files.numbers import Numbers
 from app.files.quote_entries import Entry
 from app.files.vol_units import PERCENT, is_pegged, refuse_mixed_units, vol_unit
@@ -12,6 +12,7 @@ from pricing import PricingError
 
 # As shares of the ATM vol: no column of butterflies peaks under the first, and no wing is typically over the second.
 _LEAST_WING, _MOST_WING, _MOST_PEGGED_WING = 0.002, 0.9, 4.0
+_ENOUGH_TO_TELL = 4  # risk reversals that are all near zero, for that to be no chance
 
 Series = tuple[str, int | None]  # a kind and its delta
 
@@ -75,9 +76,16 @@ def _wing_units(
             differs = typical > 10 if usual == 1 else typical < 0.1
         elif usual == 1:
             whole_vol = kind == "strangle" and typical < 1.5 and min(sizes[series]) > 0.5 * atm
-            differs = not whole_vol and (typical > most or (flies_differ and typical > most / 10))
+            limit = most / 10 if flies_differ else most / 3 if largest > most else most
+            differs = not whole_vol and typical > limit
         elif kind == "rr":
             differs = largest < (5 * _LEAST_WING if flies_differ else _LEAST_WING) and _is_fine(sizes[series])
+            if differs and not flies_differ and len(sizes[series]) < _ENOUGH_TO_TELL:
+                raise ChoiceNeeded(
+                    "percent",
+                    f"the {series_name(series)} is so small that it may be in decimals, beside ATM vols in percent; "
+                    "set percent to true if all are in percent, or else write them alike",
+                )
         else:
             differs = largest < _LEAST_WING or (flies_differ and largest < 2 * _LEAST_WING)
         units[series] = other if differs else usual

@@ -17,7 +17,7 @@ from pydantic import ValidationError
 
 from app.files.cells import line_ranges
 from app.files.choices import Choices
-from app.files.expiries import plain_days, read_expiries
+from app.files.expiries import has_expired, plain_days, read_expiries
 from app.files.numbers import read_numbers
 from app.files.quote_choice import choose_surface
 from app.files.quote_entries import Entry, read_entries
@@ -59,10 +59,9 @@ def read_quotes(data: bytes, choices: Choices | None = None) -> ParsedQuotes:
     """Raises PricingError for a file that holds no quotes, and ChoiceNeeded for one that reads in several ways."""
     choices = choices or Choices()
     sheets = read_sheets(data, choices)
-    if (size := sum(len(row) - row.count(None) for sheet in sheets for row in sheet.rows)) > MAX_QUOTE_CELLS:
+    if (size := sum(len(row) for sheet in sheets for row in sheet.rows)) > MAX_QUOTE_CELLS:
         raise PricingError(
-            "",
-            f"the file fills {size:,} cells, and one of quotes may fill {MAX_QUOTE_CELLS:,}; keep fewer days or sheets",
+            "", f"the file spans {size:,} cells, and one of quotes may span {MAX_QUOTE_CELLS:,}; keep fewer days"
         )
     entries, used, warnings = choose_surface([read_entries(sheet) for sheet in sheets], choices)
     for each in used:
@@ -75,14 +74,10 @@ def read_quotes(data: bytes, choices: Choices | None = None) -> ParsedQuotes:
     values, unit_notes = in_decimals(entries, numbers, choices, pair)
     expiries, expiry_notes = read_expiries((entry.label.expiry or "" for entry in entries), choices, days)
     warnings += numbers.notes + unit_notes + expiry_notes + _convention_notes(entries)
-    quotes = _quotes(_smiles(entries, values, expiries, warnings), warnings)
-    return ParsedQuotes(
-        quotes,
-        list(dict.fromkeys(warnings)),
-        pair,
-        next(iter(plain_days(days, choices).values()), None),
-        plain_spot({entry.spot for entry in entries if entry.spot}, choices),
-    )
+    day = next(iter(plain_days(days, choices).values()), None)
+    quotes = _quotes(_smiles(entries, values, expiries, warnings), day, warnings)
+    spot = plain_spot({entry.spot for entry in entries if entry.spot}, choices)
+    return ParsedQuotes(quotes, list(dict.fromkeys(warnings)), pair, day, spot)
 
 
 def _on_the_foreign_currency(entries: list[Entry], pair: str | None, warnings: list[str]) -> list[Entry]:
@@ -123,6 +118,9 @@ def _smiles(
             continue
         smile = smiles.setdefault(days_to(expiry) or expiry, _Smile(expiry))
         smile.lines.add(entry.line)
+        if entry.label.put_less_call and entry.label.kind == "rr":
+            warnings.append("Risk reversals are headed put less call, so their signs were turned.")
+            value = -value
         series, side = (entry.label.kind or "", entry.label.delta), entry.label.side or "mid"
         if (earlier := smile.sides[series].get(side)) is not None:
             if abs(earlier - value) > 1e-12:
@@ -142,13 +140,16 @@ def _smiles(
     return [smiles[key] for key in sorted(smiles)]
 
 
-def _quotes(smiles: Sequence[_Smile], warnings: list[str]) -> list[Quote]:
+def _quotes(smiles: Sequence[_Smile], day: date | None, warnings: list[str]) -> list[Quote]:
     if len(smiles) > MAX_QUOTES:
         raise PricingError("", f"the file holds {len(smiles):,} expiries, and a surface has at most {MAX_QUOTES}")
     _refuse_a_history(smiles)
     quotes, faults = [], []
     for smile in smiles:
         where = f"{smile.expiry} ({line_ranges(smile.lines)})"
+        if has_expired(smile.expiry, day):
+            faults.append(f"{where} was skipped: it does not expire after the day of the quotes.")
+            continue
         if (fields := _fields(smile, warnings)) is None:
             faults.append(f"{where} was skipped: it has no ATM vol.")
             continue
@@ -215,5 +216,7 @@ def _fields(smile: _Smile, warnings: list[str]) -> dict[str, float] | None:
             wing = {"rr": wing["call"] - wing["put"], "bf": (wing["call"] + wing["put"]) / 2 - atm} | wing
         elif "call" in wing or "put" in wing:
             warnings.append(f"The {smile.expiry} {delta}-delta vol was skipped: it needs both a call and a put.")
+        if wing.get("bf", 0.0) < -0.05 * atm:
+            warnings.append("Some butterflies are well below zero; check that the headers stand over their columns.")
         fields |= {f"{kind}{delta}": wing[kind] for kind in ("rr", "bf") if kind in wing}
     return fields

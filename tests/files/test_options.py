@@ -40,6 +40,14 @@ LAYOUTS: dict[str, tuple[str, list[dict[str, Any]]]] = {
         HEADER + "Vol,Bid,Ask\n2027-03-19,1.1,C,8.1,8,8.2",
         [CALL | {"vol": 0.081, "bid": 0.08, "ask": 0.082}],
     ),
+    "words": (HEADER + "Price\n2027-03-19,1.1,EUR Call,0.021\n2027-03-19,1.1,European put,0.015", PRICED),
+    "the other currency": (HEADER + "Price\n2027-03-19,1.1,EUR Call,0.021\n2027-03-19,1.1,USD Call,0.015", PRICED[:1]),
+    "vol for volume": (HEADER + "Last,Vol\n2027-03-19,1.1,C,0.021,300", [PRICED[0] | {"volume": 300}]),
+    "vols alone": ("Expiry,Strike,Vol\n2027-03-19,1.1,8.1", BY_VOL[:1]),
+    "own strikes": (
+        "Expiry,Strike,Call Price,Strike,Put Price\n2027-03-19,1.1,0.021,1.2,0.015",
+        [PRICED[0], PRICED[1] | {"strike": 1.2}],
+    ),
     "trades": (
         "Trade Date,Spot," + HEADER + "Price,Volume\n2026-12-18,1.09,2027-03-19,1.1,C,0.021,40",
         [PRICED[0] | {"volume": 40, "spot": 1.09, "valuation_date": date(2026, 12, 18)}],
@@ -137,7 +145,7 @@ def test_a_list_reads_back_from_any_layout() -> None:
 
 
 def test_damaged_files_are_read_or_cleanly_refused() -> None:
-    rng, outcomes = random.Random(2), set()
+    rng, outcomes = random.Random(2), set[bool | str]()
     junk = ["", "\n", "0", "-1", "1e308", "nan", "Strike", "Put", "99999Y", "Bid", "2024-01-05", "1/2", "Date", "5%"]
     for _ in range(1000):
         cells = rng.choice(list(LAYOUTS.values()))[0].replace("\n", ",\n,").split(",")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pytest
-from openpyxl import Workbook
+from openpyxl import Workbook  # type: ignore[import-untyped]
 
 from app.files.choices import ChoiceNeeded, Choices
 from app.files.labels import read_label
@@ -88,12 +88,16 @@ LAYOUTS = {
     "forwards with no header": PLAIN + "\nForward points\n1M,12.5\n1Y,150",
     "forwards above": "Forwards\nTenor,Bid,Ask\n1M,12,13\n1Y,150,152\n\nVols\n" + PLAIN,
     "rates beside": "Tenor,ATM,25RR,25BF,,Tenor,USD rate\n1M,7.1,-0.4,0.2,,1W,5.3\n1Y,8,-0.6,0.3,,2W,5.2",
-    "strikes below": "Vols\nTenor,25P,ATM,25C\n1M,7.5,7.1,7.1\n1Y,8.6,8,8\nStrikes\nTenor,25P,ATM,25C\n1M,1.08,1.1,1.12",
+    "strikes below": "Vols\nTenor,25P,ATM,25C\n1M,7.5,7.1,7.1\n1Y,8.6,8,8\n"
+    "Strikes\nTenor,25P,ATM,25C\n1M,1.08,1.1,1.12",
     "other columns": "Tenor,Expiry,Days,ATM,ATM chg,ATM strike,25RR,25BF,20RR,Comment\n"
     "1M,2024-02-05,31,7.1,0.1,1.1,-0.4,0.2,-0.5,high on the day\n1Y,2025-01-06,367,8,0.2,1.2,-0.6,0.3,-0.7,",
     "a date for each tenor": "Tenor,Date,ATM,25RR,25BF\n1M,2024-02-05,7.1,-0.4,0.2\n1Y,2025-01-06,8,-0.6,0.3",
     "decimal wings": "Tenor,ATM,25RR,25BF\n1M,7.1,-0.004,0.002\n1Y,8,-0.006,0.003",
     "percent wings": "Tenor,ATM,25RR,25BF\n1M,0.071,-0.4,0.2\n1Y,0.08,-0.6,0.3",
+    "put less call": "Tenor,ATM,25RR (put - call),25BF\n1M,7.1,0.4,0.2\n1Y,8,0.6,0.3",
+    "last week": "Tenor,ATM,ATM 1W,25RR,25BF\n1M,7.1,7,-0.4,0.2\n1Y,8,7,-0.6,0.3",
+    "a split cell": PLAIN + "2Y,8,2,-0.6,0.3",
     "repeats": PLAIN + "Tenor,ATM,25D RR,25D BF\n12M,8,-0.6,0.3",
     "a note inside": "Tenor,ATM,25RR,25BF\n1M,7.1,-0.4,0.2\nLong end, indicative\n1Y,8,-0.6,0.3",
     "a title with commas": "Vols, forward rates and more, from the desk\n" + PLAIN,
@@ -108,7 +112,7 @@ def test_layouts(layout: str) -> None:
 @pytest.mark.parametrize(
     "text",
     [
-        "Tenor,ATM,25RR\n1M,7.1/7.4,-0.5 / -0.3",
+        "Tenor,ATM,25RR\n1M,7.1/7.4,-0.5/-0.3",
         "Tenor,ATM Bid,ATM Ask,25RR Bid,25RR Offer\n1M,7.1,7.4,-0.5,-0.3",
         ",ATM,,25RR,\n,Bid,Ask,Bid,Ask\n1M,7.1,7.4,-0.5,-0.3",
         ",,ATM,,25RR\nTenor,Bid,Ask,Bid,Ask\n1M,7.1,7.4,-0.5,-0.3",
@@ -170,6 +174,8 @@ def test_the_pair_settles_a_vol_under_one(pair: str, atm: float) -> None:
         (PLAIN + "2Y,0.085,-0.6,0.3", "some are probably in percent"),
         ("Tenor,ATM\n1,7\n3,8", "has no unit"),
         ("Tenor,ATM\n1M,7.1/4", "write both in full"),
+        ("Tenor,ATM,25RR,25BF\n1M,7.1,0.013,0.2", "may be in decimals"),
+        ("As of 2027-03-19\nExpiry,ATM\n2027-03-19,7", "does not expire after"),
         ("Tenor,25RR\n1M,-0.4", "no vol quotes"),
         ("Tenor,10,25,50,75,90\n1M,8,7.5,7,7.2,7.6", "calls or of puts"),
         ("Date,ATM\n" + "".join(f"2024-01-0{day},7\n" for day in range(1, 6)), "history of one tenor"),
@@ -191,6 +197,7 @@ def test_all_that_is_left_out_is_reported() -> None:
     "above",
     [
         "EUR/USD vols as of 5 Jan 2024, spot 1.0945\n",
+        "Pair,Date,Spot\nEURUSD,2024-01-05,1.0945\n\n",
         "Pair,EURUSD\nValuation date,2024-01-05\nSpot,1.0945\nSpot date,2024-01-09\n\n",
     ],
 )
@@ -272,7 +279,7 @@ def random_file(rng: random.Random) -> tuple[bytes, list[dict[str, Any]]]:
     rows += rng.choice([[], [["Source: the desk"]], [[], ["Rates"], ["Tenor", "USD"], ["3M", f"5{mark}3"]]])
     out, margin = io.StringIO(), [""] * rng.randrange(3)
     csv.writer(out, delimiter=separator).writerows(margin + row for row in rows)
-    text = rng.choice([str, str.upper, str.lower])(out.getvalue())
+    text = rng.choice([out.getvalue(), out.getvalue().upper(), out.getvalue().lower()])
     return text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"])), quotes
 
 
@@ -284,7 +291,7 @@ def test_a_surface_reads_back_from_any_layout() -> None:
 
 
 def test_damaged_files_are_read_or_cleanly_refused() -> None:
-    rng, outcomes = random.Random(2), set()
+    rng, outcomes = random.Random(2), set[bool | str]()
     junk = ["", "\n", "0", "-1", "1e308", "nan", "ATM", "25D", "99999Y", "Bid", "2024-01-05", "1/2", "Spot", "²", "٣M"]
     for _ in range(1000):
         cells = rng.choice(list(LAYOUTS.values())).replace("\n", ",\n,").split(",")
