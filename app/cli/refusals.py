@@ -15,8 +15,19 @@ from pricing.reading import faults
 
 Request = TypeVar("Request", bound=BaseModel)
 
-_SWITCH = re.compile(r"set (day_first|decimal_comma|percent) to true for (.*?),? or false for")
-_CHOICE = re.compile(r"set (column|sheet|encoding|day_first|decimal_comma|percent) to (one of: )?(true\b|false\b)?")
+_CHOICE = "(column|sheet|encoding|day_first|decimal_comma|percent)"
+# The readers and the desk advise in the words of the HTTP API.
+_REWORDINGS = (
+    (rf"set {_CHOICE} to true for (.*?),? or false for", r"give --\1 for \2, or --no-\1 for"),
+    (rf"set {_CHOICE} to (?:one of: )?true\b(?!, false)", r"give --\1"),
+    (rf"set {_CHOICE} to (?:one of: )?false\b", r"give --no-\1"),
+    (rf"set {_CHOICE} to\b", r"give --\1 with"),
+    (rf"set {_CHOICE}\b", r"give --\1"),
+    (r"(--(?:no-)?[a-z]+)_(first|comma)", r"\1-\2"),
+    (r'set conventions\.(\w+) to "(\w+)"', r"give --\1 \2"),
+    (r'conventions\.(\w+) set to "(\w+)"', r"--\1 \2"),
+    (r"send one under markets? to move it", "--date moves it"),
+)
 
 
 def validated(kind: type[Request], body: Any) -> Request:
@@ -28,16 +39,9 @@ def validated(kind: type[Request], body: Any) -> Request:
 
 
 def in_flags(text: str) -> str:
-    """The readers and the desk advise in the words of the HTTP API."""
-
-    def choice(match: re.Match[str]) -> str:
-        flag = FLAG_OF[match[1]]
-        return f"give {flag.replace('--', '--no-') if match[3] == 'false' else flag}{'' if match[3] else ' '}" + (
-            "with one of: " if match[2] and not match[3] else ""
-        )
-
-    text = _SWITCH.sub(lambda m: f"give {FLAG_OF[m[1]]} for {m[2]}, or --no-{FLAG_OF[m[1]][2:]} for", text)
-    return re.sub(r"send one under markets? to move it", "--date moves it", _CHOICE.sub(choice, text))
+    for pattern, wording in _REWORDINGS:
+        text = re.sub(pattern, wording, text)
+    return text
 
 
 @contextmanager

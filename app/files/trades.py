@@ -19,6 +19,7 @@ _LEAST_HEADERS = 3
 _DEEPEST = 5  # The core refuses less than this; it only bounds the recursion.
 _BLANK = re.compile(r"[-–—]+|n/?a|null", re.IGNORECASE)
 _FIXED_PAYOUTS = ("digital", "touch", "wedding_cake")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _TERMS = ("type", "option", "strike", "expiry")
 
 
@@ -166,6 +167,7 @@ def _rows(sheet: Sheet, top: int, columns: dict[str, int], warnings: list[str]) 
         if not (filled := [cell for cell in row if cell is not None]):
             continue
         cells = {f: row[at] for f, at in columns.items() if row[at] is not None and not _BLANK.fullmatch(str(row[at]))}
+        cells |= {f: _narrowed(cell) for f, cell in cells.items() if f not in ("id", "leg_of")}
         is_total = key(filled[0]) in ("total", "totals", "subtotal", "grandtotal", "sum") and "expiry" not in cells
         is_note = len(filled) == 1 and (" " in shown(filled[0]) or not any(field in cells for field in _TERMS))
         if row == header or is_total or is_note:
@@ -179,6 +181,11 @@ def _rows(sheet: Sheet, top: int, columns: dict[str, int], warnings: list[str]) 
     if skipped:
         warnings.append(f"Skipped as no trade: {line_ranges(skipped)}.")
     return rows
+
+
+def _narrowed(cell: Cell) -> Cell:
+    """East Asian keyboards type full-width digits and letters."""
+    return cell.translate(_FULL_WIDTH) if isinstance(cell, str) and not cell.isascii() else cell
 
 
 def _misalignment(

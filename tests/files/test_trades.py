@@ -48,6 +48,7 @@ def test_every_type_of_instrument_can_be_written():
         ({"notional": "1.000.000", "strike": "1,275"}, {"notional": 1e6, "strike": 1.275}),
         ({"expiry": "6 months", "strike": "25 delta"}, {"expiry": "6M", "strike": "25D"}),
         ({"expiry": "19 Mar 2027"}, {"expiry": "2027-03-19"}),
+        ({"strike": "１．３８", "expiry": "６Ｍ"}, {"strike": 1.38, "expiry": "6M"}),
         ({"expiry": "0.5"}, {"expiry": 0.5}),
         ({"type": "Up-and-Out", "barrier": "1.4"}, {"type": "barrier", "knock": "out", "upper": 1.4}),
         ({"type": "digital", "notional ccy": "EUR"}, {"payout_currency": "foreign"}),
