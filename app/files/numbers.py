@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from app.files.cells import Cell, Sheet, shown
 from app.files.choices import ChoiceNeeded, Choices
 
-_SIGNS = str.maketrans("−–‒﹣－٫٬’\u00a0\u202f\u2009", "-----.'' " + "  ")
+_SIGNS = str.maketrans("−–‒﹣－٫٬’\u00a0\u202f\u2009", "-----.'' " + "  ") | str.maketrans("．，％＋", ".,%+")
 _MISSING = re.compile(r"[-–—−.?*:x ]+|#.*|n\.?[/ ]?[ad]\.?|nan|null|none|nil|missing|(\w+ )?holiday|closed", re.I)
 _DRESSED = re.compile(r"(\()?([-+]?)(?:[$€£¥₹] ?)?([-+]?[\d.,' ]*\d[.,]?(?:[eE][-+]?\d{1,3})?) ?[%$€£¥₹]?(?(1)\))")
 _PLAIN = re.compile(r"-?\d{1,30}(?:\.\d{1,30})?")
