@@ -11,6 +11,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from app.files.choices import ChoiceNeeded
 from app.schemas.problem import FieldFault, Problem
 from app.store import BadCursorError, StoreUnavailableError, UnknownSetError
 from app.wire import JsonResponse
@@ -35,9 +36,14 @@ def problem(status: int, detail: str, errors: Sequence[FieldFault] = ()) -> Prob
 
 
 def invalid(found: Sequence[PricingError], body: Any = None) -> Problem:
-    errors = [FieldFault(_printable(f.field), _printable(_with_expiry(f, body))) for f in found[:_MOST_FAULTS]]
+    errors = [_entry(fault, body) for fault in found[:_MOST_FAULTS]]
     detail = "; ".join(f"{error.field or 'the body'}: {error.message}" for error in errors[:_MOST_IN_DETAIL])
     return problem(422, detail + ("; and more" if len(found) > _MOST_IN_DETAIL else ""), errors)
+
+
+def _entry(fault: PricingError, body: Any) -> FieldFault:
+    choices = [_printable(each) for each in fault.choices] if isinstance(fault, ChoiceNeeded) else None
+    return FieldFault(_printable(fault.field), _printable(_with_expiry(fault, body)), choices)
 
 
 def _with_expiry(fault: PricingError, body: Any) -> str:

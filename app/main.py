@@ -12,7 +12,7 @@ from app.cache import open_cache
 from app.description import describe
 from app.desk import Desk
 from app.library import SOFTWARE_VERSION, Library
-from app.routers import comparison, page, parameter_sets, prices, service
+from app.routers import comparison, files, page, parameter_sets, prices, service
 from app.settings import Settings
 from app.store import ParameterStore
 from app.warm_up import warm_up
@@ -44,7 +44,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         separate_input_output_schemas=False,
         swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},
     )
-    for router in (prices.router, parameter_sets.router, comparison.router, service.router):
+    for router in (prices.router, parameter_sets.router, comparison.router, files.router, service.router):
         app.include_router(router)
     page.install(app)
     errors.install(app)

@@ -71,7 +71,7 @@ def _refuse_repeats(names: list[str], prefix: str = "") -> None:
         raise PricingError(prefix + Counter(names).most_common(1)[0][0][:100], "this field is given more than once")
 
 
-async def _read(request: Request) -> bytes:
+async def read_body(request: Request) -> bytes:
     chunks, size = [], 0
     async for chunk in request.stream():
         if (size := size + len(chunk)) > MAX_BODY_BYTES:
@@ -101,7 +101,7 @@ class JsonRoute(APIRoute):
             return await handle(request)
 
         async def handle_json(request: Request) -> Response:
-            request.state.raw_body = await _read(request)
+            request.state.raw_body = await read_body(request)
             request.state.body = _parse(request.state.raw_body)
             if request.scope["query_string"] and (stray := next(iter(request.query_params), None)):
                 raise PricingError(stray[:100], "this route takes its fields in the body, not in the query string")

@@ -1,38 +1,47 @@
 """Any file as sheets of cells. Its kind is told from its content."""
 
-import csv
-import io
-from datetime import date, datetime
-
-from python_calamine import CalamineWorkbook
-
-from app.files.cells import Cell, Sheet, line_ranges, rectangle, shown
+from app.files.cells import Cell, Sheet, line_ranges, shown
 from app.files.choices import ChoiceNeeded, Choices
+from app.files.decoding import decode
+from app.files.delimited import read_delimited
+from app.files.markup import is_markup, read_markup
+from app.files.workbooks import OLD_EXCEL, ZIP, read_workbook, unzipped
 from pricing import PricingError
 
 __all__ = ["Cell", "Sheet", "line_ranges", "read_sheets", "shown"]
 
-
-def _cell(value: object) -> Cell:
-    if isinstance(value, date):
-        return value.date() if isinstance(value, datetime) else value
-    return float(value) if isinstance(value, int | float) else str(value).strip() or None
+_OTHER_KINDS = {
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "packed with gzip",
+    b'{"': "JSON",
+    b"{\n": "JSON",
+    b"[{": "JSON",
+    b"------": "a form upload (with curl, use --data-binary and not -F)",
+}
 
 
 def read_sheets(data: bytes, choices: Choices | None = None) -> list[Sheet]:
     """The sheets that hold anything: at least one, and only the one named if `choices.sheet` is given."""
     choices = choices or Choices()
-    if data.startswith(b"PK\x03\x04"):
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        tables = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
-        sheets = [Sheet(name, [[_cell(each) for each in row] for row in rows]) for name, rows in tables.items()]
-    else:
-        text = data.decode(choices.encoding or "utf-8-sig", "replace")
-        separator = max("\t;,", key=lambda mark: sum(mark in line for line in text.splitlines()))
-        rows = csv.reader(io.StringIO(text, newline=None), delimiter=separator)
-        sheets = [Sheet("text", rectangle([[_cell(each) for each in row] for row in rows]), [], separator)]
-    if not (sheets := [sheet for sheet in sheets if any(map(any, sheet.rows))]):
+    sheets = [sheet for sheet in _every_sheet(data, choices.encoding) if any(map(any, sheet.rows))]
+    if not sheets:
         raise PricingError("", "the file is empty")
-    if not (chosen := [sheet for sheet in sheets if choices.sheet in (None, sheet.name)]):
-        raise ChoiceNeeded.among("sheet", "the file has no such sheet", [sheet.name for sheet in sheets])
-    return chosen
+    if choices.sheet is None:
+        return sheets
+    wanted = choices.sheet.strip().casefold()
+    named = [sheet for sheet in sheets if sheet.name.strip().casefold() == wanted]
+    if chosen := named or [sheet for at, sheet in enumerate(sheets, 1) if str(at) == wanted]:
+        return chosen[:1]
+    raise ChoiceNeeded.among("sheet", f"the file has no sheet {choices.sheet}", [sheet.name for sheet in sheets])
+
+
+def _every_sheet(data: bytes, encoding: str | None) -> list[Sheet]:
+    if data.startswith(ZIP):
+        data = unzipped(data)
+    if data.startswith((ZIP, OLD_EXCEL)):
+        return read_workbook(data)
+    for start, kind in _OTHER_KINDS.items():
+        if data.startswith(start) and (start != b"------" or b"form-data" in data[:300]):
+            raise PricingError("", f"this is {kind}; send the bytes of a CSV, TSV, xlsx, xls, ods or HTML file")
+    text, notes = decode(data, encoding)
+    return read_markup(text, notes) if is_markup(text) else [read_delimited(text, notes)]

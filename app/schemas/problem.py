@@ -10,6 +10,7 @@ from pydantic import Field
 class FieldFault:
     field: Annotated[str, Field(description="A dotted path into the request; positions count from 0")]
     message: str
+    choices: Annotated[list[str] | None, Field(description="Where the field settles a doubt, its values")] = None
 
 
 @dataclass

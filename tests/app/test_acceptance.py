@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-CASE_FILES = ("vanilla.jsonl", "calibration.jsonl", "exotics.jsonl", "currencies.jsonl", "history.jsonl")
+CASE_FILES = ("vanilla.jsonl", "calibration.jsonl", "exotics.jsonl", "currencies.jsonl", "history.jsonl", "files.jsonl")
 
 
 @pytest.mark.parametrize("name", CASE_FILES)

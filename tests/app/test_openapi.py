@@ -19,7 +19,10 @@ def test_the_committed_file_is_the_one_served(client):
 def test_every_example_runs_as_it_stands(client):
     paths = document()["paths"]
     for path, operations in paths.items():
-        if "post" in operations:
+        if path.startswith("/parse/"):
+            answer = client.post(path, content=operations["post"]["requestBody"]["content"]["text/csv"]["example"])
+            assert answer.is_success, answer.text
+        elif "post" in operations:
             schema = resolved(operations["post"]["requestBody"]["content"]["application/json"]["schema"])
             assert schema["examples"]
             for example in schema["examples"]:

@@ -1,0 +1,163 @@
+"""Finds the tables of a sheet that have a date on each row."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from app.files.cells import Cell, Sheet, shown
+from app.files.dates import is_bare, is_date
+from app.files.numbers import is_missing, is_number
+from app.files.series_names import words
+
+_DATE_WORDS = set(
+    words("date dates day time period timestamp datetime datum fecha data dato tarih dt dtyyyymmdd дата 日付 日期")
+)
+_OTHER_DATE_WORDS = set(
+    words("value settle settlement delivery maturity expiry realtime update updated published publication created")
+)
+_PARTS = ({"year", "yyyy", "jahr"}, {"month", "mm", "monat"}, {"day", "dd", "tag"})
+_HEAD_ROWS, _MOST_COLUMNS, _MOST_TABLES = 15, 1000, 50
+_DIGIT = re.compile(r"\d")
+
+Rows = Sequence[Sequence[Cell]]
+
+
+@dataclass(frozen=True)
+class DatedTable:
+    """`lines` number the rows of the `body`; in a sheet that is `turned`, they count its columns."""
+
+    head: Rows
+    body: Rows
+    lines: Sequence[int]
+    dates_at: int
+    others: list[int]  # the columns that hold no dates
+    turned: bool
+    notes: list[str]
+
+
+def sample(cells: Sequence[Cell], most: int = 60) -> list[Cell]:
+    """Cells that hold something, spread over the column."""
+    for step in (len(cells) // most + 1, 1):
+        if len(found := [cell for cell in dict.fromkeys(cells[::step]) if not is_missing(cell)]) > most // 2:
+            break
+        if step == 1 or (len(found) > 1 and len(cells) > 20_000):
+            break
+    return found[:: len(found) // most + 1]
+
+
+def _names_dates(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < 40 and not _DATE_WORDS.isdisjoint(words(cell))
+
+
+def _date_count(cells: Sequence[Cell], leftmost: bool) -> float:
+    """About how many dates the column holds. Bare numbers need a heading, or to be the first column."""
+    step = len(cells) // 60 + 1
+    some = cells[::step]
+    written = sum(is_date(cell) for cell in some)
+    bare_dates = [cell for cell in some if is_date(cell, serials=True)]
+    if 2 * written >= len(bare_dates):
+        return len(bare_dates) * step
+    if not bare_dates or len(bare_dates) < 0.8 * sum(is_number(cell) for cell in some):
+        return written * step
+    if any(_names_dates(cell) for cell in cells[:50]):
+        return len(bare_dates) * step
+    whole = all(not is_bare(cell) or shown(cell).isdecimal() for cell in bare_dates)
+    return len(bare_dates) * step - 0.5 if leftmost and whole else written * step
+
+
+def _with_parts_joined(rows: Rows) -> Rows:
+    """Makes one date of columns headed year, month and day."""
+    for top, row in enumerate(rows[:30]):
+        names = [cell.lower() if isinstance(cell, str) else "" for cell in row[:20]]
+        places = [next((at for at, name in enumerate(names) if name in part), -1) for part in _PARTS]
+        if -1 not in places and "date" not in names:
+            dates = ["-".join(shown(each[at]) for at in places).strip("-") or None for each in rows[top + 1 :]]
+            return [
+                [day, *(cell for at, cell in enumerate(each) if at not in places)]
+                for day, each in zip([*[None] * top, "Date", *dates], rows, strict=True)
+            ]
+    return rows
+
+
+def find_tables(sheet: Sheet) -> list[DatedTable]:
+    rows = _with_parts_joined(sheet.rows)
+    down = _date_counts(rows)
+    across = max(sum(is_date(cell) for cell in row[:200]) for row in rows[:30])
+    if turned := across > max(down, default=0) or (across > 50 and len(rows[0]) > len(rows)) or not any(down):
+        rows = list(zip(*rows[:_MOST_COLUMNS], strict=True)) if len(rows) <= _MOST_COLUMNS else [[]]
+        down = _date_counts(rows)
+    if not any(down):
+        return []
+    dated = [at for at, count in enumerate(down) if count >= max(down) / 4 and (count > 1 or max(down) <= 1)]
+    tables = []
+    for dates_at, columns in _blocks(rows, dated, down):
+        notes = ["The dates run across the sheet, so each row is a series."] if turned else []
+        if len(set(columns) & set(dated)) > 1:
+            notes.append(f"Of several columns of dates, number {dates_at + 1} was used.")
+        others = [at for at in columns if at not in dated]
+        for head, lines in _sections(rows, dates_at, others):
+            tables.append(DatedTable(head, [rows[line - 1] for line in lines], lines, dates_at, others, turned, notes))
+    longest = max((len(table.lines) for table in tables), default=0)
+    return [table for table in tables if len(table.lines) > 1 or longest == 1]
+
+
+def _date_counts(rows: Rows) -> list[float]:
+    kept = [*rows[:50], *rows[50 :: len(rows) // 500 + 1]] if len(rows) > 1000 else rows
+    columns = [[row[at] for row in kept] for at in range(min(len(rows[0]), _MOST_COLUMNS))]
+    first = next((at for at, cells in enumerate(columns) if any(map(is_number, cells[-30:]))), 0)
+    counts = [_date_count(cells, at == first) for at, cells in enumerate(columns)]
+    return [count * len(rows) / len(kept) for count in counts]
+
+
+def _blocks(rows: Rows, dated: list[int], counts: list[float]) -> list[tuple[int, range]]:
+    """Tables side by side repeat the heading of their dates. Otherwise one column of dates serves them all."""
+    headings = {}
+    for at in dated:
+        cells = [row[at] for row in rows[:100]]
+        top = max((place for place, cell in enumerate(cells) if _names_dates(cell)), default=None)
+        headings[at] = [] if top is None else words(str(cells[top]))
+    width = min(len(rows[0]), _MOST_COLUMNS)
+    if all(headings[a] == headings[b] and b > a + 1 for a, b in pairwise(dated)):
+        edges = [0, *dated[1:], width]
+        return [(at, range(*span)) for at, span in zip(dated, pairwise(edges), strict=True)][:_MOST_TABLES]
+    best = min(
+        dated,
+        key=lambda at: (counts[at] < max(counts) / 2, not _OTHER_DATE_WORDS.isdisjoint(headings[at]), not headings[at]),
+    )
+    return [(best, range(width))]
+
+
+def _sections(rows: Rows, dates_at: int, others: list[int]) -> list[tuple[Rows, list[int]]]:
+    """The heading rows and the lines of each table. A heading that merely repeats does not start a new one."""
+    first = next((at for at, row in enumerate(rows) if _is_record(row, dates_at, others)), None)
+    if first is None:
+        return []
+    while first and is_date(rows[first - 1][dates_at]) and all(is_missing(rows[first - 1][at]) for at in others):
+        first -= 1
+    sections: list[tuple[Rows, list[int]]] = [(_filled(rows[max(first - 2 * _HEAD_ROWS, 0) : first]), [])]
+    head, lines = sections[0]
+    for line, row in enumerate(rows[first:], first + 1):
+        cell = row[dates_at]
+        if cell is None or (isinstance(cell, str) and not _DIGIT.search(cell)):
+            if _names_dates(cell) and len(sections) < _MOST_TABLES and _is_heading(row, others):
+                if row not in head:
+                    head, lines = next((each for each in sections if row in each[0]), ([row], []))
+                    sections += [] if lines else [(head, lines)]
+                continue
+            if not any(row):
+                continue
+        lines.append(line)
+    return sections
+
+
+def _filled(rows: Rows) -> Rows:
+    return [row for row in rows if any(row)][-_HEAD_ROWS:]
+
+
+def _is_record(row: Sequence[Cell], dates_at: int, others: list[int]) -> bool:
+    return is_date(row[dates_at], serials=True) and any(is_number(row[at]) for at in others)
+
+
+def _is_heading(row: Sequence[Cell], others: list[int]) -> bool:
+    return any(row[at] for at in others) and not any(is_number(row[at]) for at in others)

@@ -1,0 +1,94 @@
+"""CSV, TSV and pasted text as rows."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from app.files.cells import Cell, Sheet, check_size, rectangle
+from app.files.dates import is_date
+from app.files.numbers import is_number
+from pricing import PricingError
+
+_SEPARATORS = ("\t", ";", "|", ",")
+_GAPS = {"  ": re.compile(r"\s{2,}|\t"), " ": re.compile(r"\s+")}
+_DECLARED = re.compile(r'"?sep=([^\n"])"?[,;\t]*\n', re.I)
+_SAMPLE_LINES, _MOST_LINES_IN_A_CELL = 60, 30
+
+
+def read_delimited(text: str, notes: list[str]) -> Sheet:
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip()
+    check_size(text.count("\n") + 1, 1)
+    if declared := _DECLARED.match(text):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _separator(text)
+    if separator in _GAPS:
+        notes = [*notes, "Columns were taken to be separated by spaces."]
+        records: Iterator[list[str]] = (_split(line, separator) for line in text.split("\n"))
+    else:
+        records = _records(text, separator, notes)
+    rows: list[list[Cell]] = []
+    width = 0
+    for record in records:
+        rows.append([cell.strip() or None for cell in record])
+        if len(record) > width or not len(rows) % 1024:
+            check_size(len(rows), width := max(width, len(record)))
+    if '="' in text:  # Exports write ="1.10" to keep Excel from changing it.
+        rows = [[_unwrapped(cell) for cell in row] for row in rows]
+    return Sheet("text", rectangle(rows), notes, separator)
+
+
+def _unwrapped(cell: Cell) -> Cell:
+    wrapped = isinstance(cell, str) and cell.startswith('="') and cell.endswith('"')
+    return str(cell)[2:-1].strip() or None if wrapped else cell
+
+
+def _records(text: str, separator: str, notes: list[str]) -> Iterator[list[str]]:
+    """One record a line: empty ones stand for the further lines of a quoted cell."""
+    reader = csv.reader(io.StringIO(text + "\n"), delimiter=separator, skipinitialspace=True)
+    done, noted = 0, False
+    try:
+        for record in reader:
+            yield record
+            if (done := done + 1) < reader.line_num:
+                inner = [line for cell in record for line in cell.split("\n")[1:]]
+                if len(inner) > _MOST_LINES_IN_A_CELL or any(_is_data(line, separator) for line in inner):
+                    raise PricingError("", f"a quotation mark on line {done} is not closed")
+                if not noted:
+                    notes.append(f"A quoted cell runs from line {done} to line {reader.line_num}.")
+                yield from ([] for _ in range(done, reader.line_num))
+                done, noted = reader.line_num, True
+    except csv.Error:
+        raise PricingError(
+            "", f"line {done + 1} has an overlong cell, or a quotation mark that is not closed"
+        ) from None
+
+
+def _is_data(line: str, separator: str) -> bool:
+    return separator in line and any(is_number(cell.strip()) for cell in line.split(separator)[:50])
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator in _GAPS:
+        return _GAPS[separator].split(line.strip())
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _separator(text: str) -> str:
+    """The separator that leaves most of the text in cells that are numbers or dates."""
+    lines = [line for line in text.split("\n") if line.strip()]
+    sample = [line[:600] for line in lines[:: len(lines) // _SAMPLE_LINES + 1]]
+    if sample and "," not in sample[0] and all(is_number(line.strip()) for line in sample[1:]):
+        return "\t"  # One column, in which a comma is part of the number.
+
+    def score(separator: str) -> tuple[float, int]:
+        rows = [cells for line in sample if len(cells := [each.strip() for each in _split(line, separator)]) > 1]
+        read = sum(len(cell) for cells in rows for cell in cells if is_number(cell) or is_date(cell))
+        if separator not in _GAPS:
+            return read, len(rows)
+        # Prose has spaces too, so they count only where most words are figures.
+        tabular = [cells for cells in rows if 2 * sum(bool(re.search(r"\d", cell)) for cell in cells) > len(cells)]
+        return 0.7 * read * len(tabular) / max(len(rows), 1), 0
+
+    return max((*_SEPARATORS, *_GAPS), key=score)

@@ -1,0 +1,78 @@
+"""What the heading of a column in a history means."""
+
+import re
+import unicodedata
+from enum import IntEnum
+
+
+class Role(IntEnum):
+    """In order of preference."""
+
+    CLOSE = 0
+    MID = 1
+    ADJUSTED = 2
+    LEVEL = 3  # "rate", "price", or no more than the name of a currency
+    BID = 4
+    ASK = 5
+    INTRADAY = 6
+    NO_PRICE = 7
+
+
+# The first role that a heading has a word of is its role.
+_WORDS = {
+    Role.NO_PRICE: "volume vol tickvol volumen change chg return returns pct percent % var variation spread openint oi "
+    "interest count id no nr decimals mult multiplier nominal quantity qty amount flag flags status time year month "
+    "week dividends splits trades",
+    Role.INTRADAY: "open opening high low max min maximum minimum prev previous eroffnung erster hoch tief hochst "
+    "ouverture ouv haut bas apertura abertura maximo minimo maxima minima massimo otwarcie najwyzszy najnizszy "
+    "始値 高値 安値 开盘 高 低 откр макс мин",
+    Role.BID: "bid buy buying geld geldkurs ankauf achat compra alis ttb",
+    Role.ASK: "ask offer sell selling brief briefkurs verkauf vente venta venda satis tts",
+    Role.ADJUSTED: "adj adjusted",
+    Role.MID: "mid middle mean average avg central mittelkurs ttm",
+    Role.CLOSE: "close closing last settle fixing fix obs schluss schlusskurs zuletzt dernier cloture cierre ultimo "
+    "chiusura fechamento zamkniecie 終値 收盘",
+    Role.LEVEL: "price px rate rates value spot exchange fx kurs cours precio цена",
+}
+_ROLES = {role: set(names.split()) for role, names in _WORDS.items()}
+_EVERY_WORD = set().union(*_ROLES.values())
+_UNITS = {"unit", "units", "index", "unnamed", "code", "0"}
+
+
+def words(text: str) -> list[str]:
+    """In lower case and without accents; `AdjClose` and `ADJ_CLOSE` are both two words."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:300])
+    plain = "".join(each for each in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(each))
+    return re.findall(r"[^\W_]+|[%$€£¥]", plain.casefold())
+
+
+def key(text: str) -> str:
+    """The same for `EUR/USD` and `eurusd`."""
+    return "".join(words(text))
+
+
+def role(name: str) -> Role:
+    found = words(name)
+    if found and _UNITS.issuperset(found):
+        return Role.NO_PRICE
+    if len(found) > 6:  # A description, whose words may be there by chance.
+        return Role.LEVEL
+    return next((each for each, names in _ROLES.items() if not names.isdisjoint(found)), Role.LEVEL)
+
+
+def subject(name: str) -> str:
+    """What the column is a price of: `eurusd` for `EURUSD Close`, and nothing for `Close`."""
+    return "".join(word for word in words(name) if word not in _EVERY_WORD)
+
+
+def matching(wanted: str, names: dict[int, list[str]]) -> list[int]:
+    """The entries that have the wanted name: exactly if any has, else in another spelling, else among their words."""
+    sought, parts = key(wanted), set(words(wanted))
+    for fits in (
+        lambda name: name == wanted,
+        lambda name: bool(sought) and key(name) == sought,
+        lambda name: bool(sought) and (subject(name) == sought or parts.issubset(words(name))),
+    ):
+        if found := [at for at, each in names.items() if any(map(fits, each))]:
+            return found
+    return []
