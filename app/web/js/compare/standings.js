@@ -33,7 +33,7 @@ function ranking(results) {
 function notes(results, days) {
   const said = results.flatMap(({ label, failures, warnings }) => [
     ...failures.map(({ snapshot, message }) => `${label} failed on ${days[snapshot]}: ${message}`),
-    ...warnings.map((warning) => `${label}: ${warning}`),
+    ...warnings.map((warning) => `${label}: ${warning.replace(/^snapshots\.(\d+)/, (_, at) => days[at])}`),
   ]);
   return h("ul", { class: "warnings" }, said.map((sentence) => h("li", {}, sentence)));
 }

@@ -2,20 +2,13 @@
 import { get, models } from "../core/api.js";
 import { card, fill, h, table } from "../core/dom.js";
 import { field, inputAt, valuesOf } from "../core/form.js";
-import { fixed, percent } from "../core/format.js";
-import { currentSet, describeSet, marketsOf, nameOf, pairsOf, useSet } from "../core/state.js";
+import { currentSet, marketsOf, nameOf, pairsOf, useSet } from "../core/state.js";
 import { Task } from "../core/task.js";
 import { showReport } from "../fit/report.js";
 
 const PAGE_SIZE = 15;
-const HEADER = ["Set", "Pair", "Model", "Valued", "Stored, UTC", "Fit"];
-
-function closeness(fit) {
-  if (!fit) return "as given";
-  if (fit.converged === false) return "not converged";
-  if (fit.rmse_vol != null) return `RMSE ${percent(fit.rmse_vol, 3)}`;
-  return fit.aic == null ? "by leg" : `AIC ${fixed(fit.aic, 0)}`;
-}
+const STORED_AT = { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", timeZone: "UTC" };
+const HEADER = ["Set", "Pair", "Model", "Valued", "Stored, UTC"];
 
 export async function mount(panel) {
   const filters = h(
@@ -46,13 +39,12 @@ export async function mount(panel) {
 
   function row(set) {
     const name = h("button", { class: "link", onclick: () => open(set) }, nameOf(set));
-    const stored = set.created_at.slice(0, 16).replace("T", " ");
+    const stored = new Date(set.created_at).toLocaleString("en-GB", STORED_AT);
     const cells = [name, pairsOf(set), set.model.type, marketsOf(set)[0].valuation_date, stored];
     return h(
       "tr",
       { "data-id": set.id, "aria-current": String(set.id === opened?.id) },
       cells.map((cell) => h("td", { class: "text" }, cell)),
-      h("td", {}, closeness(set.fit)),
     );
   }
 
@@ -69,8 +61,9 @@ export async function mount(panel) {
       h("a", { href: `parameter-sets/${set.id}`, download: `${nameOf(set)}.json` }, "Download as JSON"),
     );
     const report = h("div", { class: "stack" });
-    fill(detail, card(describeSet(set), actions, detailTask.element), report);
-    detailTask.run("Drawing", (signal) => showReport(report, set, signal), () => {});
+    fill(detail, card(null, actions, detailTask.element), report);
+    const work = async (signal) => showReport(report, await get(`parameter-sets/${set.id}`, {}, signal), signal);
+    detailTask.run("Drawing", work, () => {});
   }
 
   const left = card("Stored sets", filters, listTask.element, listing, h("p", {}, more));
