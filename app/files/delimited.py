@@ -69,6 +69,11 @@ def _is_data(line: str, separator: str) -> bool:
     return separator in line and any(is_number(cell.strip()) for cell in line.split(separator)[:50])
 
 
+def _is_figures(cell: str) -> bool:
+    """A number, a date, or a bid and an ask as in 7.1 / 7.4."""
+    return is_date(cell) or all(is_number(part) for part in cell.split(" / ", 1))
+
+
 def _split(line: str, separator: str) -> list[str]:
     if separator in _GAPS:
         return _GAPS[separator].split(line.strip())
@@ -84,7 +89,7 @@ def _separator(text: str) -> str:
 
     def score(separator: str) -> tuple[float, int]:
         rows = [cells for line in sample if len(cells := [each.strip() for each in _split(line, separator)]) > 1]
-        read = sum(len(cell) for cells in rows for cell in cells if is_number(cell) or is_date(cell))
+        read = sum(len(cell) for cells in rows for cell in cells if _is_figures(cell))
         if separator not in _GAPS:
             return read, len(rows)
         # Prose has spaces too, so they count only where most words are figures.

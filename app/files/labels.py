@@ -74,7 +74,7 @@ class Label(NamedTuple):
 
     def over(self, weaker: "Label") -> "Label":
         """This label, with its gaps filled from another."""
-        return Label(*(mine or theirs for mine, theirs in zip(self, weaker, strict=True)))  # type: ignore[arg-type]
+        return Label._make([mine or theirs for mine, theirs in zip(self, weaker, strict=True)])
 
     @property
     def names_a_quote(self) -> bool:

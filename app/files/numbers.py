@@ -101,4 +101,4 @@ def read_numbers(cells: Sequence[Cell], choices: Choices | None = None, sheet: S
     elif comma and chosen is None:
         notes.append("Numbers were read with a decimal comma.")
     values = [b if a is None or (comma and b is not None) else a for a, b in readings]
-    return Numbers(values, [isinstance(cell, str) and "%" in cell for cell in cells], notes)
+    return Numbers(values, [isinstance(cell, str) and ("%" in cell or "％" in cell) for cell in cells], notes)

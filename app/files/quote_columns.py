@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from functools import lru_cache
 
 from app.files.dates import is_date
 from app.files.expiries import expiry_text
@@ -19,6 +20,7 @@ def holds_tenors(texts: list[str]) -> bool:
     return any((tenor := read_tenor(text)) and not could_be_delta(tenor) for text in texts)
 
 
+@lru_cache(maxsize=4096)
 def label_of(text: str, *, among_tenors: bool) -> Label:
     if (tenor := read_tenor(text)) and (among_tenors or not could_be_delta(tenor)):
         return Label(expiry=tenor)

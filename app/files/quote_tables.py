@@ -84,8 +84,9 @@ def _is_short(text: str) -> bool:
 
 def _is_data(row: Row) -> bool:
     cells = [cell for cell in row if cell is not None]
-    values = [cell for cell in cells if is_value(cell)]
-    texts = [shown(cell) for cell in cells if not is_value(cell) and not is_missing(cell)]
+    values = list(filter(is_value, cells))
+    others = set(cells).difference(values)
+    texts = [shown(cell) for cell in cells if cell in others and not is_missing(cell)]
     labels = [read_label(text) for text in texts if _is_short(text)]
     tenors = sum(read_tenor(text) is not None for text in texts)
     if not values:  # a row of quotes that are all missing or unreadable

@@ -31,7 +31,7 @@ from pricing import PricingError, Quote
 from pricing.calibration.snapshot import MAX_QUOTES
 from pricing.market.quotes import QUOTED_DELTAS
 
-MAX_QUOTE_CELLS = 200_000
+MAX_QUOTE_CELLS = 100_000
 _ATM: Series = ("atm", None)
 
 

@@ -112,7 +112,7 @@ def test_layouts(layout: str) -> None:
 @pytest.mark.parametrize(
     "text",
     [
-        "Tenor,ATM,25RR\n1M,7.1/7.4,-0.5/-0.3",
+        "Tenor,ATM,25RR\n1M,7.1 / 7.4,-0.5 / -0.3",
         "Tenor,ATM Bid,ATM Ask,25RR Bid,25RR Offer\n1M,7.1,7.4,-0.5,-0.3",
         ",ATM,,25RR,\n,Bid,Ask,Bid,Ask\n1M,7.1,7.4,-0.5,-0.3",
         ",,ATM,,25RR\nTenor,Bid,Ask,Bid,Ask\n1M,7.1,7.4,-0.5,-0.3",
