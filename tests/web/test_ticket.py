@@ -76,15 +76,16 @@ def test_risk_by_quote_is_per_vol_point(open_tab, client):
     assert numbers(row) == pytest.approx([1e4 * risk[name] for name in ("atm", "rr25", "bf25")], abs=0.51)
 
 
-def test_every_instrument_prices_as_it_is_chosen(open_tab, client):
+def test_every_instrument_prices_as_it_is_chosen(open_tab, page, client):
     stored = client.ask("/parameter-sets", 201, markets=[DATED, YEN], model=JOINT)
     panel = open_tab("ticket", stored)
     request = client.get("/openapi.json").json()["components"]["schemas"]["PriceRequest"]
     for kind in request["properties"]["instrument"]["discriminator"]["mapping"]:
-        enter(panel, type=kind)
+        with page.expect_response(lambda answer, kind=kind: f'"type":"{kind}"' in (answer.request.post_data or "")):
+            enter(panel, type=kind)
         expect(current(panel, "premium")).to_contain_text(re.compile("You (pay|receive)"))
-    enter(panel, type="barrier", pair="EURJPY")
-    knock_out = {**CALL, "type": "barrier", "knock": "out", "upper": 218.7, "pair": "EURJPY"}
+    enter(panel, type="barrier", option="put", pair="EURJPY")
+    knock_out = {**CALL, "type": "barrier", "option": "put", "knock": "out", "upper": 218.7, "pair": "EURJPY"}
     expect_premium(panel, client.price(knock_out, parameter_set=stored["id"]))
 
 

@@ -32,7 +32,15 @@ function csvOf({ set, markets, rows, totals, omitted }) {
   const trades = rows.map((row) => {
     const { label, instrument } = row.trade;
     const note = row.problem ? `Not priced: ${row.problem}` : row.notes.join(" ");
-    return [label, pairsText(row.trade), describe(instrument), expiryOf(instrument), instrument.notional, ...figures(row), note];
+    return [
+      label,
+      pairsText(row.trade),
+      describe(instrument),
+      expiryOf(instrument),
+      instrument.notional,
+      ...figures(row),
+      note,
+    ];
   });
   const sums = totals.map((total) => ["Total", "", "", "", "", ...figures(total), omitted]);
   return [header, ...trades, ...sums].map((line) => `${line.map(cell).join(",")}\r\n`).join("");

@@ -15,7 +15,7 @@ export function readTrades() {
   } catch {
     // Refused below, like a book of another version.
   }
-  throw new Refusal(`The saved book is damaged or from another version. It is left as it is, under “${KEY}” in this browser's storage.`);
+  throw new Refusal(`The saved book is damaged or from another version. It stays in localStorage as “${KEY}”.`);
 }
 
 function write(trades) {

@@ -37,20 +37,38 @@ export function mount(panel) {
       fill(status);
     };
     removeTrade(trade.id);
-    fill(status, `Removed ${trade.label || describe(trade.instrument)}. `, h("button", { class: "small", onclick: undo }, "Undo"));
+    fill(
+      status,
+      `Removed ${trade.label || describe(trade.instrument)}. `,
+      h("button", { class: "small", onclick: undo }, "Undo"),
+    );
     status.lastChild.focus();
   }
 
   function buttons(trade, at) {
     const instrument = currentSet() && instrumentOn(currentSet(), trade);
     const button = (action, onclick, disabled) =>
-      h("button", { class: "small", id: `${action}-${trade.id}`, "aria-label": `${action} trade ${at + 1}`, onclick, disabled }, action);
-    return [button("Open", () => openInTicket(instrument), !instrument), " ", button("Remove", () => remove(trade, at))];
+      h(
+        "button",
+        { class: "small", id: `${action}-${trade.id}`, "aria-label": `${action} trade ${at + 1}`, onclick, disabled },
+        action,
+      );
+    return [
+      button("Open", () => openInTicket(instrument), !instrument),
+      " ",
+      button("Remove", () => remove(trade, at)),
+    ];
   }
 
   function render(lines) {
     const focused = body.contains(document.activeElement) && document.activeElement.id;
-    const empty = h("p", { class: "muted" }, "The book is empty. Add a trade from the ", h("a", { href: "#ticket" }, "ticket"), ".");
+    const empty = h(
+      "p",
+      { class: "muted" },
+      "The book is empty. Add a trade from the ",
+      h("a", { href: "#ticket" }, "ticket"),
+      ".",
+    );
     fill(body, lines.rows.length ? bookTable(lines, buttons) : empty).classList.remove("stale");
     if (focused) document.getElementById(focused)?.focus();
   }

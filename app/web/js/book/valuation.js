@@ -7,25 +7,55 @@ import { currenciesOf } from "../ticket/rates.js";
 import { forDesk } from "../ticket/words.js";
 import { instrumentOn, pairsText } from "./pairs.js";
 
-const reasonOf = ({ errors, detail }) =>
-  errors?.length ? errors.map(({ field, message }) => [field.split(".").slice(2).join("."), message].filter(Boolean).join(": ")).join("; ") : detail;
+// The batch's own count misses the trades that were not sent, and the book shows no vanna or volga.
+const BESIDE_THE_POINT = /^The total leaves out|^The sum of (vanna|volga|parameters|, )+ leaves out/;
+
+/** "instruments.3.legs.0.strike" is "leg 1 strike". */
+const placeOf = (field) =>
+  field
+    .replace(/^instruments\.\d+\.?/, "")
+    .replace(/legs\.(\d+)/g, (_, at) => `leg ${Number(at) + 1}`)
+    .replace(/[._]/g, " ");
+
+function reasonOf({ errors, detail }) {
+  const reasons = (errors ?? []).map(({ field, message }) => [placeOf(field), message].filter(Boolean).join(": "));
+  return reasons.join("; ") || detail;
+}
 
 /** `rows` has a line for each trade, with its `value` and Greeks or a `problem`; `totals` has one for each currency. */
 export async function valueBook(trades, set, markets, signal) {
   const instruments = trades.map((trade) => instrumentOn(set, trade));
   const request = { ...basisOf(set, markets), instruments: instruments.filter(Boolean), greeks: true };
-  const batch = request.instruments.length ? forDesk(await postSlow("price/batch", request, signal)) : { results: [], total: [], warnings: [] };
-  const figures = (value, currency, greeks, notional, pair) =>
-    ({ value, currency, pair, foreign: currenciesOf(pair)[0], ...deskGreeks(greeks, notional, markets, pair) });
+  const batch = request.instruments.length
+    ? forDesk(await postSlow("price/batch", request, signal))
+    : { results: [], total: [], warnings: [] };
+  const figures = (value, currency, greeks, notional, pair) => ({
+    value,
+    currency,
+    pair,
+    foreign: currenciesOf(pair)[0],
+    ...deskGreeks(greeks, notional, markets, pair),
+  });
 
   const results = batch.results.values();
   const rows = trades.map((trade, at) => {
-    if (!instruments[at]) return { trade, problem: `it is on ${pairsText(trade)}, and the current set is for ${pairsOf(set)}` };
+    if (!instruments[at])
+      return { trade, problem: `it is on ${pairsText(trade)}, and the current set is for ${pairsOf(set)}` };
     const result = results.next().value;
     if (result.problem) return { trade, problem: reasonOf(result.problem) };
     const { premium, greeks, warnings } = forDesk(result);
     const notes = warnings.filter((warning) => !batch.warnings.includes(warning));
-    return { trade, notes, ...figures(premium.amount, premium.currency, greeks, trade.instrument.notional, trade.joint ? null : trade.pairs[0]) };
+    return {
+      trade,
+      notes,
+      ...figures(
+        premium.amount,
+        premium.currency,
+        greeks,
+        trade.instrument.notional,
+        trade.joint ? null : trade.pairs[0],
+      ),
+    };
   });
 
   // The service has weighted these by notional, and gives a delta only if the currency's trades share a pair.
@@ -34,14 +64,19 @@ export async function valueBook(trades, set, markets, signal) {
   );
   const left = rows.filter((row) => row.problem).length;
   const omitted = left ? `The totals leave out ${left} of ${rows.length} trades, which could not be priced.` : null;
-  const warnings = [omitted, ...batch.warnings.filter((warning) => !warning.startsWith("The total leaves out"))].filter(Boolean);
+  const warnings = [omitted, ...batch.warnings.filter((warning) => !BESIDE_THE_POINT.test(warning))].filter(Boolean);
   return { set, markets, rows, totals, omitted, warnings };
 }
 
 /** The columns of numbers: `[name, unit, line => amount, line => its currency]`. */
 export function figureColumns(markets) {
   const [paid, foreign] = [(line) => line.currency, (line) => line.foreign];
-  const bySpot = markets.map(({ pair }, at) => [pair ?? `Asset ${at + 1}`, "per 1% rise", (line) => line.bySpot?.[at], paid]);
+  const bySpot = markets.map(({ pair }, at) => [
+    pair ?? `Asset ${at + 1}`,
+    "per 1% rise",
+    (line) => line.bySpot?.[at],
+    paid,
+  ]);
   return [
     ["Value", "", (line) => line.value, paid],
     ["Delta", "", (line) => line.delta, foreign],

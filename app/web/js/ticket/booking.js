@@ -10,7 +10,10 @@ import { describe } from "./words.js";
 
 export class Booking {
   #priced = null;
-  #label = field("label", "Label (optional)", { maxlength: 200, onkeydown: ({ key }) => key === "Enter" && this.#add() });
+  #label = field("label", "Label (optional)", {
+    maxlength: 200,
+    onkeydown: ({ key }) => key === "Enter" && this.#add(),
+  });
   #button = h("button", { class: "primary", disabled: true, onclick: () => this.#add() }, "Add to book");
   #status = h("p", { class: "muted note", role: "status" });
   #row = h("div", { class: "booking" }, this.#label, this.#button);
@@ -26,7 +29,10 @@ export class Booking {
 
   #add() {
     if (!this.#priced) return;
-    const { trade: { set, markets, instrument, pair }, valuation } = this.#priced;
+    const {
+      trade: { set, markets, instrument, pair },
+      valuation,
+    } = this.#priced;
     const input = this.#label.querySelector("input");
     const work = () => withDatedSchedules(held(instrument, valuation), basisOf(set, markets));
     this.#task.run("Adding", work, (fixed) => {

@@ -1,7 +1,7 @@
 // The trade's form. It follows from the instrument's schema, and writes into a draft.
 import { fill, h } from "../core/dom.js";
 import { field, inputAt } from "../core/form.js";
-import { expiryText, fieldsOf, instrumentOf, restarted } from "./draft.js";
+import { expiryText, fieldsOf, instrumentOf, onNewPair, restarted } from "./draft.js";
 import { assetsOf, currenciesOf, pairsAmong, sharedCurrency } from "./rates.js";
 import { formsOf, isOnOneRate } from "./schema.js";
 import { HINTS, labelFor, wordFor } from "./words.js";
@@ -29,7 +29,10 @@ export class Editor {
   /** A first trade on these markets. */
   start(markets) {
     const type = markets.length > 1 && !markets[0].pair ? "basket" : "vanilla";
-    this.open(restarted(this.instruments, type, { side: "buy", texts: { notional: "1m", expiry: "3M" } }, markets), markets);
+    this.open(
+      restarted(this.instruments, type, { side: "buy", texts: { notional: "1m", expiry: "3M" } }, markets),
+      markets,
+    );
   }
 
   get #pairs() {
@@ -55,29 +58,39 @@ export class Editor {
     const types = [...this.instruments].filter(([, each]) => this.#markets.length > 1 || isOnOneRate(each));
     const input = (name, label, settings, write) =>
       field(`${path}.${name}`, label, { ...settings, oninput: ({ target }) => write(target.value) });
-    const restart = (type, name) => {
+    const restart = (type) => {
       Object.assign(draft, restarted(this.instruments, type, draft, this.#markets, outerPair));
-      this.#reshaped(`${path}.${name}`);
+      this.#reshaped(`${path}.type`);
     };
     const term = ([name, property]) => {
       const { label, ...settings } = this.#looks(name, property, draft, pair, path !== ROOT);
       return input(name, label, { ...settings, value: draft.texts[name], title: property.description }, (text) => {
         draft.texts[name] = text;
-        if (name === "pair") restart(draft.type, name); // levels of the old pair would mean nothing
-        else if (name === "payout_currency") this.#reshaped(`${path}.${name}`);
+        if (name === "pair") Object.assign(draft, onNewPair(this.instruments, draft, this.#markets, outerPair));
+        if (name === "pair" || name === "payout_currency") this.#reshaped(`${path}.${name}`);
         else this.changed();
       });
     };
     return [
-      h("div", { class: "fields" },
-        input("type", "Instrument", { options: worded(types.map(([type]) => type)), value: draft.type }, (type) => restart(type, "type")),
+      h(
+        "div",
+        { class: "fields" },
+        input("type", "Instrument", { options: worded(types.map(([type]) => type)), value: draft.type }, restart),
         input("side", "Buy / sell", { options: worded(["buy", "sell"]), value: draft.side }, (side) => {
           draft.side = side;
           this.changed();
         }),
-        fieldsOf(schema).filter(([name]) => name !== "pair" || this.#pairs.length).map(term),
+        fieldsOf(schema)
+          .filter(([name]) => name !== "pair" || this.#pairs.length)
+          .map(term),
       ),
-      path === ROOT && h("p", { class: "muted note" }, schema.description?.replaceAll("`", ""), !isOnOneRate(schema) && this.#legend()),
+      path === ROOT &&
+        h(
+          "p",
+          { class: "muted note" },
+          schema.description?.replaceAll("`", ""),
+          !isOnOneRate(schema) && this.#legend(),
+        ),
       draft.legs && this.#legs(draft, path, pair),
     ];
   }
@@ -92,10 +105,22 @@ export class Editor {
       return isLeg ? { label: "Ratio" } : { label: amount, placeholder: HINTS.notional };
     }
     if (name === "pair") return { label, options: isLeg ? [["", "As above"], ...this.#pairs] : this.#pairs };
-    if (name === "payout_currency") return { label, options: [["domestic", domestic], ["foreign", foreign]] };
+    if (name === "payout_currency")
+      return {
+        label,
+        options: [
+          ["domestic", domestic],
+          ["foreign", foreign],
+        ],
+      };
     if (form.type === "boolean") return { label, options: worded(["false", "true"]) };
     if (form.enum && !others.length) return { label, options: worded(form.enum) };
-    return { label, kind: form.format === "date" ? "date" : "text", placeholder: HINTS[name], wide: form.type === "array" };
+    return {
+      label,
+      kind: form.format === "date" ? "date" : "text",
+      placeholder: HINTS[name],
+      wide: form.type === "array",
+    };
   }
 
   #legend() {
@@ -115,9 +140,15 @@ export class Editor {
       this.#reshaped(`${path}.legs.${Math.max(at - 1, 0)}.type`);
     };
     const leg = (each, at) =>
-      h("fieldset", {},
-        h("legend", {}, `Leg ${at + 1} `,
-          draft.legs.length > 1 && h("button", { class: "small", "aria-label": `Remove leg ${at + 1}`, onclick: () => remove(at) }, "Remove"),
+      h(
+        "fieldset",
+        {},
+        h(
+          "legend",
+          {},
+          `Leg ${at + 1} `,
+          draft.legs.length > 1 &&
+            h("button", { class: "small", "aria-label": `Remove leg ${at + 1}`, onclick: () => remove(at) }, "Remove"),
         ),
         this.#form(each, `${path}.legs.${at}`, pair),
       );

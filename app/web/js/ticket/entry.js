@@ -15,7 +15,10 @@ export function fromText(text, property, path) {
   if (form("integer") && /^\d+$/.test(text)) return Number(text);
   if (form("array")) {
     const item = form("array").items ?? form("array").prefixItems[0];
-    return text.split(SEPARATOR).filter(Boolean).map((word) => fromText(word, item, path));
+    return text
+      .split(SEPARATOR)
+      .filter(Boolean)
+      .map((word) => fromText(word, item, path));
   }
   // Where words are allowed, 3M is a tenor and not three million.
   if (form("string") && (!form("number") || /[a-z]|\d-\d/i.test(text))) return text;

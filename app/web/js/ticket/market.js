@@ -17,7 +17,10 @@ export class MarketFields {
       const label = `${pair ?? (set.markets ? `Asset ${at + 1}` : "")} ${pair || set.markets ? "spot" : "Spot"}`;
       return field(this.#path(at, "spot"), label.trim(), { kind: "number", value: spot, placeholder: spot });
     });
-    const day = field(this.#path(0, "valuation_date"), "Valuation date", { kind: "date", value: markets[0].valuation_date });
+    const day = field(this.#path(0, "valuation_date"), "Valuation date", {
+      kind: "date",
+      value: markets[0].valuation_date,
+    });
     fill(this.element, spots, day);
   }
 

@@ -15,4 +15,15 @@ export class Pane {
 }
 
 export const noSetNotice = () =>
-  card(null, h("p", {}, "There is no model to price from yet. ", h("a", { href: "#fit" }, "Fit one"), ", or choose a ", h("a", { href: "#sets" }, "stored set"), "."));
+  card(
+    null,
+    h(
+      "p",
+      {},
+      "There is no model to price from yet. ",
+      h("a", { href: "#fit" }, "Fit one"),
+      ", or choose a ",
+      h("a", { href: "#sets" }, "stored set"),
+      ".",
+    ),
+  );

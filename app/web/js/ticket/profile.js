@@ -10,12 +10,15 @@ const STEPS = 8; // on each side of the spot
 const ROUGH = { type: "monte_carlo", paths: 4096 };
 
 const yearsOf = (valuation) => valuation.time ?? Math.max(...valuation.legs.map(yearsOf));
-const barriersOf = (instrument) => [instrument.lower, instrument.upper, ...legsOf(instrument).flatMap(barriersOf)].filter(Boolean);
+const barriersOf = (instrument) =>
+  [instrument.lower, instrument.upper, ...legsOf(instrument).flatMap(barriersOf)].filter(Boolean);
 
 /** The markets to move: one that moves the trade's pair, or else each in turn. */
 function moved({ markets, pair }) {
   if (pair === undefined) return [...markets.keys()];
-  const holding = currenciesOf(pair).map((currency) => assetsOf(markets).findIndex((asset) => asset.currency === currency));
+  const holding = currenciesOf(pair).map((currency) =>
+    assetsOf(markets).findIndex((asset) => asset.currency === currency),
+  );
   return [holding.find((at) => at >= 0) ?? 0];
 }
 
@@ -27,7 +30,12 @@ export async function valuesBySpot(trade, valuation, signal, progress) {
   const reach = Math.min(Math.max(0.2 * Math.sqrt(yearsOf(valuation)), 0.02), 0.4); // two deviations at a 10% vol
   const moves = Array.from({ length: 2 * STEPS + 1 }, (_, step) => reach * (step / STEPS - 1));
   // A point on each barrier keeps the kink sharp.
-  if (markets.length === 1) moves.push(...barriersOf(instrument).map((at) => at / markets[0].spot - 1).filter((move) => Math.abs(move) < reach));
+  if (markets.length === 1)
+    moves.push(
+      ...barriersOf(instrument)
+        .map((at) => at / markets[0].spot - 1)
+        .filter((move) => Math.abs(move) < reach),
+    );
   moves.sort((a, b) => a - b);
 
   const curves = moved(trade).map((at) => ({ at, points: [] }));
@@ -51,7 +59,19 @@ export function drawProfile(element, { markets, pair }, { premium }, curves) {
     y: points.map(({ value }) => value),
     mode: "lines",
   }));
-  const now = { name: "Now", x: [isOneRate ? spotOf(markets, pair) : 0], y: [premium.amount], mode: "markers", marker: { size: 8, color: COLOURS[3] } };
+  const now = {
+    name: "Now",
+    x: [isOneRate ? spotOf(markets, pair) : 0],
+    y: [premium.amount],
+    mode: "markers",
+    marker: { size: 8, color: COLOURS[3] },
+  };
   const layout = { showlegend: !isOneRate, legend: { orientation: "h", y: 1.12 }, yaxis: { hoverformat: ",.6~r" } };
-  return draw(element, [...lines, now], isOneRate ? `${pair ?? ""} spot` : "Move in one spot, %", `Value ${premium.currency ?? ""}`, layout);
+  return draw(
+    element,
+    [...lines, now],
+    isOneRate ? `${pair ?? ""} spot` : "Move in one spot, %",
+    `Value ${premium.currency ?? ""}`,
+    layout,
+  );
 }

@@ -3,7 +3,9 @@
 export const currenciesOf = (pair) => (pair ? [pair.slice(0, 3), pair.slice(3)] : []);
 
 export const sharedCurrency = (markets) =>
-  currenciesOf(markets[0].pair).findLast((currency) => markets.every(({ pair }) => currenciesOf(pair).includes(currency)));
+  currenciesOf(markets[0].pair).findLast((currency) =>
+    markets.every(({ pair }) => currenciesOf(pair).includes(currency)),
+  );
 
 /** Each market's other currency, and its price in the shared one: the Sᵢ of a basket. */
 export function assetsOf(markets) {

@@ -20,6 +20,7 @@ export async function withDatedSchedules(instrument, basis, outerPair) {
     const { results } = await post("price/batch", { ...basis, instruments });
     dated[name] = results.map((result, at) => result.expiry_date ?? instrument[name][at]);
   }
-  if (legsOf(instrument).length) dated.legs = await Promise.all(instrument.legs.map((leg) => withDatedSchedules(leg, basis, pair)));
+  if (legsOf(instrument).length)
+    dated.legs = await Promise.all(instrument.legs.map((leg) => withDatedSchedules(leg, basis, pair)));
   return dated;
 }

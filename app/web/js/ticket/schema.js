@@ -9,7 +9,8 @@ export async function loadInstruments() {
 }
 
 /** The forms that a property may take, null apart. */
-export const formsOf = (property) => (property.anyOf ?? property.oneOf ?? [property]).filter(({ type }) => type !== "null");
+export const formsOf = (property) =>
+  (property.anyOf ?? property.oneOf ?? [property]).filter(({ type }) => type !== "null");
 
 /** Only a payoff on several rates has no `pair`. */
 export const isOnOneRate = (schema) => "pair" in schema.properties;

@@ -45,7 +45,9 @@ function build(panel, instruments) {
   const panes = [premium, greeks, profile, quotes];
 
   const notice = noSetNotice();
-  const ticket = h("div", { class: "ticket" },
+  const ticket = h(
+    "div",
+    { class: "ticket" },
     h("div", { class: "stack" }, inputs, card(null, booking.element)),
     h("div", { class: "stack" }, premium.element, fill(risks, greeks.element, profile.element), quotes.element),
   );
@@ -99,7 +101,12 @@ function build(panel, instruments) {
       await drawProfile(plot, trade, valuation, curves);
       if (!outdated.aborted) profile.show(plot);
     };
-    await charting.run("Charting", (...run) => valuesBySpot(trade, valuation, ...run), plotCurves, () => profile.show());
+    await charting.run(
+      "Charting",
+      (...run) => valuesBySpot(trade, valuation, ...run),
+      plotCurves,
+      () => profile.show(),
+    );
   }
 
   let pairs;

@@ -65,5 +65,7 @@ export function describe(instrument) {
 /** An answer whose warnings leave out advice that is meant for callers of the API. */
 export const forDesk = (answer) => ({
   ...answer,
-  warnings: answer.warnings.map((warning) => warning.replace(/; send one under markets? to move it/, "")),
+  warnings: answer.warnings.map((warning) =>
+    warning.replace(/; send one under markets? to move it/, "").replace("valuation_date", "valuation date"),
+  ),
 });
