@@ -26,7 +26,7 @@ def send(client, command):
     """Reads the few options of curl that the manual uses, so that the tests need no curl."""
     parser = argparse.ArgumentParser()
     parser.add_argument("url")
-    parser.add_argument("-d", dest="body")
+    parser.add_argument("-d", "--data-binary", dest="body")
     parser.add_argument("-H")
     parser.add_argument("-s", action="store_true")
     words = shlex.split(command.replace("\\\n", ""), comments=True)
