@@ -18,6 +18,7 @@ _OTHER_DATE_WORDS = set(
 )
 _PARTS = ({"year", "yyyy", "jahr"}, {"month", "mm", "monat"}, {"day", "dd", "tag"})
 _HEAD_ROWS, _MOST_COLUMNS, _MOST_TABLES = 15, 1000, 50
+_SAMPLE = 60
 _DIGIT = re.compile(r"\d")
 
 Rows = Sequence[Sequence[Cell]]
@@ -36,14 +37,14 @@ class DatedTable:
     notes: list[str]
 
 
-def sample(cells: Sequence[Cell], most: int = 60) -> list[Cell]:
-    """Cells that hold something, spread over the column."""
-    for step in (len(cells) // most + 1, 1):
-        if len(found := [cell for cell in dict.fromkeys(cells[::step]) if not is_missing(cell)]) > most // 2:
+def sample(rows: Rows, at: int) -> list[Cell]:
+    """Cells that hold something, spread over a column. A sparse column is searched in full."""
+    for some in (rows[:: len(rows) // _SAMPLE + 1], rows):
+        cells = [row[at] for row in some]
+        missing = {cell for cell in set(cells) if is_missing(cell)}
+        if len(found := [cell for cell in cells if cell not in missing]) > _SAMPLE // 4:
             break
-        if step == 1 or (len(found) > 1 and len(cells) > 20_000):
-            break
-    return found[:: len(found) // most + 1]
+    return found[:: len(found) // _SAMPLE + 1]
 
 
 def _names_dates(cell: Cell) -> bool:
@@ -52,7 +53,7 @@ def _names_dates(cell: Cell) -> bool:
 
 def _date_count(cells: Sequence[Cell], leftmost: bool) -> float:
     """About how many dates the column holds. Bare numbers need a heading, or to be the first column."""
-    step = len(cells) // 60 + 1
+    step = len(cells) // _SAMPLE + 1
     some = cells[::step]
     written = sum(is_date(cell) for cell in some)
     bare_dates = [cell for cell in some if is_date(cell, serials=True)]
@@ -141,14 +142,24 @@ def _sections(rows: Rows, dates_at: int, others: list[int]) -> list[tuple[Rows, 
         cell = row[dates_at]
         if cell is None or (isinstance(cell, str) and not _DIGIT.search(cell)):
             if _names_dates(cell) and len(sections) < _MOST_TABLES and _is_heading(row, others):
-                if row not in head:
-                    head, lines = next((each for each in sections if row in each[0]), ([row], []))
-                    sections += [] if lines else [(head, lines)]
+                above = [each for each in _filled(rows[max(line - 3, 0) : line - 1])[-1:] if _is_title(each)]
+                head, lines = next((each for each in sections if _repeats([*above, row], each[0])), ([*above, row], []))
+                sections += [] if lines else [(head, lines)]
                 continue
             if not any(row):
                 continue
         lines.append(line)
     return sections
+
+
+def _is_title(row: Sequence[Cell]) -> bool:
+    return not any(is_date(cell, serials=True) for cell in row)
+
+
+def _repeats(later: Rows, head: Rows) -> bool:
+    """Whether the headings are the same, and any titles differ only in figures, as those of years and pages do."""
+    titles = [[word for cell in row for word in words(shown(cell)) if word.isalpha()] for row in (later[0], *head)]
+    return later[-1] in head and (len(head) == 1 or titles[0] in titles[1:] or titles[0] in ([], ["page"]))
 
 
 def _filled(rows: Rows) -> Rows:

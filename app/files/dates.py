@@ -13,7 +13,11 @@ from pricing import PricingError
 
 _EXCEL_EPOCH = date(1899, 12, 30)
 _SERIALS = (18_264, 73_051)  # 1950 to 2100
-_CENTURY_TURNS = 69  # As in POSIX: 68 is 2068, and 69 is 1969.
+_FIRST_SHORT_YEAR = 1969  # As in POSIX: 68 is 2068, and 69 is 1969.
+_YEARS = {str(year): year for year in range(1800, 2200)} | {
+    str(year)[2:]: year for year in range(_FIRST_SHORT_YEAR, _FIRST_SHORT_YEAR + 100)
+}
+_COUNTS = {form: count for count in range(1, 32) for form in (str(count), f"{count:02}")}  # faster than int()
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch; three letters or more of a name will do.
 _MONTHS = (
@@ -36,6 +40,7 @@ _TIME = re.compile(
 )
 _ISO = re.compile(r"(?:19|20|21)\d\d-\d\d-\d\d")
 _FIGURES = re.compile(r"(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?|(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
+_DAY_NAME_YEAR = re.compile(r"(\d\d?)[- ]([a-z]+)[- ](\d+)")
 _WHOLE = re.compile(r"(\d{5})(?:[.,]\d+)?|(\d{8})(?:t? ?\d{6})?|(\d{9,10})(?:000)?")
 _FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de)\b")
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = range(3)
@@ -63,13 +68,10 @@ def is_bare(cell: Cell) -> bool:
     return isinstance(cell, float) or (isinstance(cell, str) and bool(_WHOLE.fullmatch(cell)))
 
 
-def _day(year: str, month: int | str, day: str) -> date | None:
-    if len(year) not in (2, 4) or len(day) > 2:
-        return None
-    number = int(year) if len(year) == 4 else int(year) + (1900 if int(year) >= _CENTURY_TURNS else 2000)
+def _day(year: str, month: str, day: str) -> date | None:
     try:
-        return date(number, int(month), int(day)) if 1800 <= number < 2200 else None
-    except ValueError:
+        return date(_YEARS[year], _COUNTS[month], _COUNTS[day]) if _COUNTS[month] <= 12 else None
+    except (KeyError, ValueError):
         return None
 
 
@@ -78,9 +80,9 @@ def _only(day: date | None) -> _Readings:
 
 
 @lru_cache(maxsize=256)
-def _month(word: str) -> int | None:
+def _month(word: str) -> str:
     found = [at for at, names in enumerate(_MONTHS, 1) if any(name.startswith(word) for name in names.split())]
-    return found[0] if len(found) == 1 and len(word) >= 3 else None
+    return str(found[0]) if len(found) == 1 and len(word) >= 3 else ""
 
 
 def _from_number(match: re.Match[str]) -> _Readings:
@@ -119,7 +121,7 @@ def _readings(cell: Cell) -> _Readings:
         cell = f"{cell:.0f}" if cell.is_integer() else f"{cell:f}"
     if not 5 <= len(cell) <= 60:
         return _NONE
-    if _ISO.fullmatch(cell):
+    if cell[4] == "-" and _ISO.fullmatch(cell):
         try:
             return _only(date.fromisoformat(cell))
         except ValueError:
@@ -127,6 +129,8 @@ def _readings(cell: Cell) -> _Readings:
     text = _TIME.sub("", cell.lower()) if ":" in cell else cell.lower()
     if match := _FIGURES.fullmatch(text):
         return _from_figures(match)
+    if match := _DAY_NAME_YEAR.fullmatch(text):
+        return _only(_day(match[3], _month(match[2]), match[1]))
     if match := _WHOLE.fullmatch(text):
         return _from_number(match)
     text = _WEEKDAY.sub("", text.replace("\u00a0", " ")).replace("–", "-")
@@ -179,4 +183,5 @@ def read_dates(cells: Sequence[Cell], choices: Choices | None = None) -> Dates:
     first = next((cell for cell, each in known.items() if each[order]), None)
     if is_bare(first) and not doubtful:
         notes.append(f"Numbers were read as dates: {shown(first)} is {known[first][order]}.")
-    return Dates([known[cell][order] for cell in cells], notes)
+    every = known.values() if len(known) == len(cells) else map(known.__getitem__, cells)
+    return Dates([each[order] for each in every], notes)

@@ -84,7 +84,7 @@ def _separator(text: str) -> str:
     """The separator that leaves most of the text in cells that are numbers or dates."""
     lines = [line for line in text.split("\n") if line.strip()]
     sample = [line[:600] for line in lines[:: len(lines) // _SAMPLE_LINES + 1]]
-    if sample and "," not in sample[0] and all(is_number(line.strip()) for line in sample[1:]):
+    if len(sample) > 1 and "," not in sample[0] and all(is_number(line.strip()) for line in sample[1:]):
         return "\t"  # One column, in which a comma is part of the number.
 
     def score(separator: str) -> tuple[float, int]:

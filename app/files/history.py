@@ -72,12 +72,14 @@ def _spots(
     skipped: dict[str, list[int]] = {}
     example = ""
     for at, value in enumerate(numbers.values):
+        if value and MIN_LEVEL <= value <= MAX_LEVEL and not numbers.percent[at]:
+            continue
         if value is None and not is_missing(cells[at]):
             example = example or f"the rate is not a number, such as {shown(cells[at])}"
             skipped.setdefault(example, []).append(lines[at])
         elif not value:
             skipped.setdefault("there is no rate" if value is None else "the rate is zero", []).append(lines[at])
-        elif numbers.percent[at] or not MIN_LEVEL <= value <= MAX_LEVEL:
+        else:
             raise PricingError(
                 "column",
                 f"{shown(cells[at])} on {_where([lines[at]], turned)} cannot be a spot; "
@@ -156,9 +158,9 @@ def _one_a_day(
     days: list[date | None], spots: list[float | None], lines: list[int], turned: bool, warnings: list[str]
 ) -> dict[date, float]:
     by_day: dict[date, float] = {}
-    line_of: dict[date, int] = {}
     repeats: list[int] = []
-    conflicts: list[tuple[int, str]] = []
+    conflicts: list[int] = []
+    example = ""
     for day, spot, line in zip(days, spots, lines, strict=True):
         if day is None or spot is None:
             continue
@@ -166,15 +168,18 @@ def _one_a_day(
             repeats.append(line)
             continue
         if earlier is not None:
-            conflicts.append((line_of[day], "" if conflicts else f"{day} has both {earlier:.12g} and {spot:.12g}"))
-        by_day[day], line_of[day] = spot, line
+            conflicts.append(line)
+            example = example or f"{day} has both {earlier:.12g} and {spot:.12g}"
+        by_day[day] = spot
     if repeats:
         warnings.append(f"Skipped {_where(repeats, turned)}: the same date and rate come earlier.")
     if conflicts:
-        where, example = _where([line for line, _ in conflicts], turned), conflicts[0][1]
+        where = _where(conflicts, turned)
         if len(conflicts) > max(1, _MOST_IN_CONFLICT * len(by_day)):
-            raise PricingError("", f"the dates of {where} come again with other rates ({example}); keep one rate a day")
-        warnings.append(f"Skipped {where}: the date comes again with another rate ({example}), and the later is used.")
+            raise PricingError(
+                "", f"the dates of {where} come earlier with other rates ({example}); keep one rate a day"
+            )
+        warnings.append(f"The rate on {where} replaces an earlier one of the same date: {example}.")
     return by_day
 
 

@@ -11,7 +11,7 @@ from app.files.choices import ChoiceNeeded, Choices
 _SIGNS = str.maketrans("−–‒﹣－٫٬’\u00a0\u202f\u2009", "-----.'' " + "  ") | str.maketrans("．，％＋", ".,%+")
 _MISSING = re.compile(r"[-–—−.?*:x ]+|#.*|n\.?[/ ]?[ad]\.?|nan|null|none|nil|missing|(\w+ )?holiday|closed", re.I)
 _DRESSED = re.compile(r"(\()?([-+]?)(?:[$€£¥₹] ?)?([-+]?[\d.,' ]*\d[.,]?(?:[eE][-+]?\d{1,3})?) ?[%$€£¥₹]?(?(1)\))")
-_PLAIN = re.compile(r"-?\d{1,30}(?:\.\d{1,30})?")
+_PLAIN = re.compile(r"-?\d+([.,])(?:\d{4,}|\d\d?)")  # three decimals could be thousands
 _FORM = r"[-+]?(?:\d*|[1-9]\d{{0,2}}([{0}' ])(?:\d\d\d?\1)*\d{{3}})(?:[{1}]\d*)?(?:[eE][-+]?\d+)?"
 _WITH_POINT, _WITH_COMMA = re.compile(_FORM.format(",", ".")), re.compile(_FORM.format(".", ","))
 
@@ -41,8 +41,8 @@ def _readings(cell: Cell) -> tuple[float | None, float | None]:
         return (cell, cell) if math.isfinite(cell) else (None, None)
     if not isinstance(cell, str) or len(cell) > 64:
         return None, None
-    if _PLAIN.fullmatch(cell) and cell[-4:-3] != ".":
-        return float(cell), None if "." in cell else float(cell)
+    if plain := _PLAIN.fullmatch(cell):
+        return (float(cell), None) if plain[1] == "." else (None, float(cell.replace(",", ".")))
     if not (match := _DRESSED.fullmatch(cell if cell.isascii() else cell.translate(_SIGNS))):
         return None, None
     text = ("-" if match[1] else "") + match[2] + match[3].strip()

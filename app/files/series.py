@@ -1,5 +1,6 @@
 """Picks one series from dated tables: its rows, and its column or its bid and ask."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -43,7 +44,7 @@ def _labels(table: DatedTable, at: int) -> list[str]:
 
 
 def number_columns(table: DatedTable, choices: Choices) -> list[Column]:
-    samples = {at: sample(_cells(table, at)) for at in table.others}
+    samples = {at: sample(table.body, at) for at in table.others}
     places = [at for at, cells in samples.items() if cells and 2 * sum(map(is_number, cells)) >= len(cells)]
     names = _names(table, places)
     close = None if any(names) else _unnamed_close(table, places, choices)
@@ -94,11 +95,14 @@ def _unnamed_close(table: DatedTable, places: list[int], choices: Choices) -> in
 
 def _groups(table: DatedTable, numbers: list[Column]) -> dict[tuple[str, ...], list[int]]:
     """The rows of each series in a table that has a row per currency and day, under every name of the series."""
-    rows = [at for at, row in enumerate(table.body) if any(row[each.at] is not None for each in numbers[:5])]
+    taken = {column.at for column in numbers}
+    places = [at for at in table.others[:40] if at not in taken and len(set(_cells(table, at))) > 1]
+    if not places:
+        return {}
+    rows = sorted({at for each in numbers[:40] for at, row in enumerate(table.body) if row[each.at] is not None})
     days = [table.body[at][table.dates_at] for at in rows]
     distinct = len(set(days))
-    taken = {column.at for column in numbers}
-    texts = {at: [shown(table.body[row][at]) for row in rows] for at in table.others[:40] if at not in taken}
+    texts = {at: [shown(table.body[row][at]) for row in rows] for at in places}
     named = [at for at in texts if any(_KEY_WORDS.intersection(words(label)) for label in _labels(table, at)[:1])]
     keys: list[int] = []
     marks: list[object] = list(days)
@@ -142,12 +146,18 @@ def _best(columns: list[Column]) -> list[Column] | None:
     return chosen + asks if first == Role.BID and len(asks) == 1 and asks[0].table is chosen[0].table else chosen
 
 
+def _title(column: Column) -> str:
+    above = [*column.labels[1:], *_labels(column.table, column.table.dates_at)[1:]]
+    return above[0][:60] if above else ""
+
+
 def _options(columns: list[Column]) -> dict[str, Column]:
     """Each column under a name of its own."""
     options: dict[str, Column] = {}
-    names = [column.name for column in columns]
+    counts = Counter(column.name for column in columns)
     for place, column in enumerate(columns, 1):
-        options[column.name if names.count(column.name) == 1 else f"{column.name} #{place}"] = column
+        name = column.name if counts[column.name] == 1 else f"{_title(column)} {column.name}".strip()
+        options[f"{name} #{place}" if name in options else name] = column
     return options
 
 
@@ -186,7 +196,10 @@ def select(columns: list[Column], wanted: str | None) -> Selection:
     rows = range(len(best[0].table.body))
     if best[0].table is not table and len(groups := _groups(best[0].table, best)) > 1:
         raise PricingError("", "the file has several tables, with several series in one; keep only that table")
-    return Selection(best, rows, _how_chosen(best, found))
+    notes = _how_chosen(best, found)
+    if not notes and wanted is None and sum(bool(_labels(table, at)) for at in table.others) > 1:
+        notes = [f"The spots were taken from {best[0].name}, the only column of numbers."]
+    return Selection(best, rows, notes)
 
 
 def _select_rows(columns: list[Column], groups: dict[tuple[str, ...], list[int]], wanted: str | None) -> Selection:

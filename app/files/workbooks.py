@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import re
 import subprocess
 import sys
 import threading
@@ -21,6 +22,7 @@ _TOO_LARGE = (
     f"{_MOST_UNPACKED // 2**20} MiB unpacked; keep only the table, and clear stray cells far from it"
 )
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+_OUT_OF_ROOM = re.compile(rb"memory|limit exceeded", re.I)
 _readers = threading.BoundedSemaphore(2)
 
 
@@ -49,6 +51,6 @@ def read_workbook(data: bytes) -> list[Sheet]:
     except subprocess.TimeoutExpired:
         raise PricingError("", _TOO_LARGE) from None
     if run.returncode:
-        too_large = run.returncode == workbook_process.TOO_LARGE or b"memory" in run.stderr[-2000:].lower()
+        too_large = run.returncode == workbook_process.TOO_LARGE or _OUT_OF_ROOM.search(run.stderr[-2000:])
         raise PricingError("", _TOO_LARGE if too_large else _DAMAGED)
     return [Sheet(name, rectangle(rows)) for name, rows in pickle.loads(run.stdout)]
