@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from app.files.cells import Cell, Sheet, shown
 from app.files.dates import is_bare, is_date
@@ -108,6 +108,10 @@ def _date_counts(rows: Rows) -> list[float]:
     columns = [[row[at] for row in kept] for at in range(min(len(rows[0]), _MOST_COLUMNS))]
     first = next((at for at, cells in enumerate(columns) if any(map(is_number, cells[-30:]))), 0)
     counts = [_date_count(cells, at == first) for at, cells in enumerate(columns)]
+    # Beside dates that are written out, 24500 is a price.
+    written = [any(map(is_date, cells[:: len(cells) // _SAMPLE + 1])) for cells in columns]
+    if max(compress(counts, written), default=0) >= 0.9 * max(counts, default=0):
+        counts = [count * each for count, each in zip(counts, written, strict=True)]
     return [count * len(rows) / len(kept) for count in counts]
 
 

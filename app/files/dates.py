@@ -159,6 +159,11 @@ def _order(cells: list[Cell], readings: list[_Readings], day_first: bool | None)
     if _YEAR_FIRST in possible and len(possible) > 1:
         # 24/01/15 is rare with the year first, so it is read so only when nothing else makes a series.
         series = [order for order in possible if _in_order([day for day in columns[order] if day])]
+        if series == [_YEAR_FIRST] and len({day.month for day in columns[_YEAR_FIRST] if day}) == 1:
+            reason = (
+                f"{shown(cells[0])} may start or end with its year; write years in full, or have the year read last"
+            )
+            raise ChoiceNeeded.among("day_first", reason, [str(order == _DAY_FIRST).lower() for order in possible[:-1]])
         possible = series if series == [_YEAR_FIRST] else possible[:-1]
     if len(possible) > 1 and columns[_DAY_FIRST] != columns[_MONTH_FIRST]:
         cell, (one, other, _) = next(pair for pair in zip(cells, readings, strict=True) if pair[1][0] != pair[1][1])

@@ -133,7 +133,8 @@ def _check_undated(selection: Selection, days: list[date | None], warnings: list
         return
     example = f"{shown(table.body[undated[0]][table.dates_at]) or 'an empty cell'} is not a date"
     where = _where([table.lines[row] for row in undated], table.turned)
-    if len(undated) > max(5, _MOST_UNDATED * len(selection.rows)):
+    last = max((row for row in selection.rows if days[row]), default=0)
+    if len(undated) > max(1 if undated[0] < last else 5, _MOST_UNDATED * len(selection.rows)):
         raise PricingError("", f"there is a rate but no date on {where}: {example}; give every row its date")
     warnings.append(f"The number on {where} was left out: {example}.")
 

@@ -21,7 +21,7 @@ class Role(IntEnum):
 # The first role that a heading has a word of is its role.
 _WORDS = {
     Role.NO_PRICE: "volume vol tickvol volumen change chg return returns pct percent % var variation spread openint oi "
-    "interest count id no nr decimals mult multiplier nominal quantity qty amount flag flags status time year month "
+    "interest count id nr decimals mult multiplier nominal quantity qty amount flag flags status time year month "
     "week dividends splits trades",
     Role.INTRADAY: "open opening high low max min maximum minimum prev previous eroffnung erster hoch tief hochst "
     "ouverture ouv haut bas apertura abertura maximo minimo maxima minima massimo otwarcie najwyzszy najnizszy "

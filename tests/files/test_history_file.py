@@ -108,6 +108,10 @@ def test_every_skipped_row_is_reported():
     assert "line 9: a history starts in 1970" in said
 
 
+def test_a_rate_that_could_be_a_serial_is_no_date():
+    assert read("Date,VND\n" + rows("{d},2450{i}")).history.spots == [24500, 24501, 24502]
+
+
 def test_a_lone_column_is_taken_oldest_first():
     parsed = read("Spot\n" + rows("{c}"))
     assert (parsed.history.dates, parsed.history.spots) == (None, SPOTS)
@@ -124,6 +128,8 @@ def test_a_lone_column_is_taken_oldest_first():
         ("Date,Close\n" + rows("{d} 10:00,{s}\n{d} 11:00,{a}"), "one rate a day"),
         ("Date,Close\n13/01/2024,1.1\n01/14/2024,1.2\n", "not all in one order"),
         ('Date,Close\n2024-01-02,"1.1\n2024-01-03,1.2\n2024-01-04,1.3"\n', "line 2 is not closed"),
+        ("Date,Close\n31/12/21,1.1\n31/12/22,1.2\n", "start or end with its year"),
+        ("Date,Currency,Rate\n" + rows("{d},USD,{s}\n,JPY,160"), "give every row its date"),
         ("Date,High,Low\n" + rows("{d},1.1,1.0"), "High, Low"),
     ],
 )
