@@ -192,3 +192,8 @@ def test_the_guides_commands_run(run):
     commands = re.findall(r"^fxpricer (.*examples/.*)", guide, re.MULTILINE)
     assert len(commands) >= 2
     assert [run(command).code for command in commands] == [None] * len(commands)
+
+
+def test_calibrate_sends_a_file_of_trades_to_price(run):
+    for path in ("book.csv", ROOT / "examples/trades.csv"):
+        assert "the file holds trades" in run(f"calibrate {path}").code

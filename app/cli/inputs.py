@@ -14,6 +14,7 @@ from app.files.choices import ChoiceNeeded, Choices
 from app.files.history import read_history
 from app.files.options import read_options
 from app.files.quotes import read_quotes
+from app.files.trades import read_trades
 from app.schemas.parameter_sets import CalibrateRequest
 from app.wire import to_json
 from pricing import PricingError
@@ -110,9 +111,20 @@ def _from_table(data: bytes, asked: str | None, choices: Choices) -> tuple[dict[
     return json.loads(to_json(body)), [*guess, *parsed.warnings]
 
 
+def _holds_trades(data: bytes, choices: Choices) -> bool:
+    """A list of options also reads as trades, but has no side and no notional."""
+    try:
+        headers = read_trades(data, choices).headers
+    except PricingError:
+        return False
+    return "side" in headers or headers.get("notional", "qty").lower() not in ("qty", "quantity", "size")
+
+
 def _any_kind(data: bytes, choices: Choices) -> tuple[str, Any]:
     reasons: dict[str, list[str]] = {}
     for kind, read in _READERS.items():
+        if kind == "history" and _holds_trades(data, choices):
+            raise PricingError("", "the file holds trades, not quotes, options or a history; use fxpricer price")
         try:
             return kind, read(data, choices)
         except ChoiceNeeded:

@@ -1,5 +1,6 @@
 """A column of expiries: tenors, dates, Excel serials or numbers of years."""
 
+import re
 from collections.abc import Iterable
 from datetime import date
 
@@ -9,6 +10,22 @@ from app.files.dates import is_date, read_dates
 from app.files.numbers import is_number, read_numbers
 from app.files.tenors import days_to, read_tenor
 from pricing import PricingError
+
+_MONTH = re.compile(
+    r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[-/ .']{0,2}(?:20)?\d\d"
+    r"|20\d\d[-/][01]\d|[01]?\d/20\d\d",
+    re.I,
+)
+
+
+def is_month(text: str) -> bool:
+    """Whether the text names a month and no day, as Mar-27 does."""
+    return _MONTH.fullmatch(text) is not None
+
+
+def month_fault(text: str) -> str:
+    """Exchanges differ in the day on which a month's contract expires, so none is guessed."""
+    return f'the expiry "{text}" names a month and no day; write the full date, such as 2027-03-19'
 
 
 def expiry_text(cell: Cell, role: str | None) -> str:

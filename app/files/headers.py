@@ -19,7 +19,7 @@ _ROLES = {
     "date": r"dates?|datum|day|timestamp|date ?time",
     "pair": r"(ccy|currency|fx)? ?pair|ccy|currency|cross|symbol|underlying|underlier",
     "spot": r"(fx |ref )?spot( (rate|price|ref|mid))?|s|s 0|(underlying|undrlyg) (price|value|last|spot|pric)",
-    "delta": r"deltas?",
+    "delta": r"(call |put )?deltas?",
     "remark": r"comments?|notes?|remarks?|source|broker|contributor|status|time|id|no|index|unnamed \d+",
 }
 _ROLE = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _ROLES.items()))

@@ -1,8 +1,8 @@
-"""A list or a chain of options as the `options` that `/calibrate` takes.
+"""A list, a chain or a grid of options as the `options` that `/calibrate` takes.
 
-`option_columns` reads the headers and `option_rows` gives each option its cells; here they become numbers. An option
-is given by its price where it has one, else by its bid and ask, else by its vol. Among several prices the order is
-price or premium, mid, settlement, last. A price of zero counts as none.
+`option_columns` reads the headers and `option_rows` gives each option its cells, as `option_grids` does for a grid;
+here they become numbers. An option is given by its price where it has one, else by its bid and ask, else by its vol.
+Among several prices the order is price or premium, mid, settlement, last. A price of zero counts as none.
 
 `Choices.column` picks among several pairs or symbols.
 """
@@ -17,9 +17,10 @@ from pydantic import ValidationError
 from app.files.cells import Sheet, line_ranges, shown
 from app.files.choices import ChoiceNeeded, Choices
 from app.files.dates import read_dates
-from app.files.expiries import has_expired, read_expiries
+from app.files.expiries import has_expired, is_month, month_fault, read_expiries
 from app.files.numbers import read_numbers
 from app.files.option_columns import PRICES
+from app.files.option_grids import find_grid_options
 from app.files.option_rows import OptionRow, OptionRows, find_options
 from app.files.quote_choice import plain_name
 from app.files.refusals import reason_of
@@ -50,7 +51,7 @@ def read_options(data: bytes, choices: Choices | None = None) -> ParsedOptions:
     sheets = read_sheets(data, choices)
     if (size := sum(len(row) for sheet in sheets for row in sheet.rows)) > MAX_OPTION_CELLS:
         raise PricingError("", f"the file spans {size:,} cells, and one of options may span {MAX_OPTION_CELLS:,}")
-    used, warnings = _choose_sheets([find_options(sheet) for sheet in sheets])
+    used, warnings = _choose_sheets([_find(sheet) for sheet in sheets])
     rows = _choose_pair([row for each in used for row in each.found], choices.column, warnings)
     if len(rows) > _MOST_ROWS:
         raise PricingError("", f"the file lists {len(rows):,} options, and a fit takes at most {MAX_OPTIONS:,}")
@@ -63,6 +64,11 @@ def read_options(data: bytes, choices: Choices | None = None) -> ParsedOptions:
     if len(options) > MAX_OPTIONS:
         raise PricingError("", f"the file holds {len(options):,} options, and a fit takes at most {MAX_OPTIONS:,}")
     return ParsedOptions(options, list(dict.fromkeys(warnings)))
+
+
+def _find(sheet: Sheet) -> OptionRows:
+    grid = find_grid_options(sheet)
+    return grid if grid.found else find_options(sheet)
 
 
 def _choose_sheets(sheets: Sequence[OptionRows]) -> tuple[list[OptionRows], list[str]]:
@@ -221,6 +227,8 @@ def _options(
         expiry = expiries.get(row.expiry or "")
         if fields is None:
             reason = "no price and no vol"
+        elif is_month(row.expiry or ""):
+            reason = month_fault(row.expiry or "")
         elif expiry is None or (day_text and day is None):
             reason = "an expiry or a date that cannot be read"
         elif each.get("spot") and not 0.05 < each.get("strike", each["spot"]) / each["spot"] < 20:

@@ -37,6 +37,8 @@ def column_labels(headers: list[Header], roles: list[str | None], first: Row) ->
         return [Label(until=expiry_text(header[-1], corner)) if header else Label() for header in headers], []
     if any(header and _SIGNED_DELTA.fullmatch(header[-1]) for header in headers):
         labels = [each._replace(kind="call") if each.delta and not each.kind else each for each in labels]
+    if roles[0] == "delta" and (kind := read_label(headers[0][-1]).kind):  # Call delta, 75, 50, 25
+        labels = [each._replace(kind=kind) if each.delta and not each.kind else each for each in labels]
     notes = _pair_up(labels, headers, first)
     return labels, notes + _attach_sides(labels)
 

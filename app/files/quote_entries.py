@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from app.files.cells import Cell, Sheet, line_ranges, shown
 from app.files.dates import is_date
-from app.files.expiries import expiry_text
+from app.files.expiries import expiry_text, is_month, month_fault
 from app.files.headers import EXPIRY_ROLES, column_name, column_role, overruns
 from app.files.labels import MIXED, Label, words_of
 from app.files.numbers import is_missing, is_number
@@ -20,6 +20,7 @@ from pricing.market.quotes import QUOTED_DELTAS
 
 _VALUE_WORDS = {"value", "values", "quote", "last", "close", "price", "px", "level", "mark"}
 _AT_THE_MONEY = 50
+_MOST_LOST = 5
 
 
 class Entry(NamedTuple):
@@ -57,9 +58,22 @@ def read_entries(sheet: Sheet) -> Entries:
         and (texts := {shown(cell) for cell in row if cell is not None})
         and not texts <= header_texts
     ]
+    for line in _lost_rows(sheet, skipped, used)[:_MOST_LOST]:
+        name = next(shown(cell) for cell in sheet.rows[line - 1] if cell is not None)
+        fault = month_fault(name) if is_month(name) else f'"{name}" is no expiry or quote that the service takes'
+        entries.notes.append(f"The numbers on line {line} were skipped: {fault}.")
     if skipped:
         entries.notes.append(f"No quotes were read from {line_ranges(skipped)}.")
     return entries
+
+
+def _lost_rows(sheet: Sheet, skipped: list[int], used: set[int]) -> list[int]:
+    """The skipped lines that have numbers just where a line of quotes next to them has."""
+
+    def shape(line: int) -> list[bool]:
+        return list(map(is_value, sheet.rows[line - 1]))
+
+    return [line for line in skipped if any(shape(line) == shape(near) for near in used & {line - 1, line + 1})]
 
 
 def _drop_shifted_rows(table: Table, sheet: Sheet) -> list[int]:

@@ -79,7 +79,9 @@ def _facts(header_rows: list[Row], row: Row) -> Row | None:
 
 
 def _is_short(text: str) -> bool:
-    return len(words_of(text)) <= _MOST_WORDS
+    """A ticker, or the full name of one quote, counts as short however many parts it has."""
+    label = read_label(text)
+    return len(words_of(text)) <= _MOST_WORDS or bool(label.expiry and label.kind not in (None, MIXED))
 
 
 def _is_data(row: Row) -> bool:
@@ -134,6 +136,9 @@ def _is_header(row: Row, first: Row, *, lowest: bool) -> bool:
     if any(role_of(text) == "spot" and is_number(texts.get(at + 1)) for at, text in texts.items()):
         return False
     opening = role_of(texts.get(start, ""))
+    figures = [text for text in texts.values() if is_value(text)]
+    if opening is None and 2 * len(figures) > len(texts) and not all(map(_BARE_DELTA.fullmatch, figures)):
+        return False  # quotes beside a tenor that cannot be read
     if len(texts) == 2 and opening in ("day", "date", "pair", "remark", "settlement"):  # Pair, EURUSD
         return lowest and read_label(texts[max(texts)]).names_a_quote
     if lowest:

@@ -15,10 +15,12 @@ from itertools import pairwise
 
 from pydantic import ValidationError
 
-from app.files.cells import line_ranges
+from app.files.cells import Sheet, line_ranges
 from app.files.choices import Choices
-from app.files.expiries import has_expired, plain_days, read_expiries
+from app.files.expiries import has_expired, is_month, month_fault, plain_days, read_expiries
+from app.files.labels import read_label
 from app.files.numbers import read_numbers
+from app.files.quote_checks import one_for_each_date, wing_doubts
 from app.files.quote_choice import choose_surface
 from app.files.quote_entries import Entry, read_entries
 from app.files.quote_units import Series, in_decimals, series_name
@@ -26,7 +28,7 @@ from app.files.refusals import reason_of
 from app.files.sheets import read_sheets
 from app.files.tenors import days_to
 from app.files.titles import plain_spot
-from app.files.vol_units import as_decimal
+from app.files.vol_units import as_decimal, is_pegged
 from pricing import PricingError, Quote
 from pricing.calibration.snapshot import MAX_QUOTES
 from pricing.market.quotes import QUOTED_DELTAS
@@ -63,7 +65,10 @@ def read_quotes(data: bytes, choices: Choices | None = None) -> ParsedQuotes:
         raise PricingError(
             "", f"the file spans {size:,} cells, and one of quotes may span {MAX_QUOTE_CELLS:,}; keep fewer days"
         )
-    entries, used, warnings = choose_surface([read_entries(sheet) for sheet in sheets], choices)
+    read = [read_entries(sheet) for sheet in sheets]
+    if not any(each.found for each in read):
+        _refuse_months(sheets)
+    entries, used, warnings = choose_surface(read, choices)
     for each in used:
         warnings += each.sheet.notes + [f"{each.sheet.name}: {note}" if len(used) > 1 else note for note in each.notes]
     pair = next((entry.label.pair for entry in entries if entry.label.pair), None)
@@ -76,8 +81,16 @@ def read_quotes(data: bytes, choices: Choices | None = None) -> ParsedQuotes:
     warnings += numbers.notes + unit_notes + expiry_notes + _convention_notes(entries)
     day = next(iter(plain_days(days, choices).values()), None)
     quotes = _quotes(_smiles(entries, values, expiries, warnings), day, warnings)
+    quotes = one_for_each_date(quotes, pair, day, warnings)
+    warnings += wing_doubts(quotes, pegged=is_pegged(pair))
     spot = plain_spot({entry.spot for entry in entries if entry.spot}, choices)
     return ParsedQuotes(quotes, list(dict.fromkeys(warnings)), pair, day, spot)
+
+
+def _refuse_months(sheets: Sequence[Sheet]) -> None:
+    texts = [cell for sheet in sheets for row in sheet.rows for cell in row if isinstance(cell, str)]
+    if (month := next(filter(is_month, texts), None)) and any(read_label(text).kind == "atm" for text in texts):
+        raise PricingError("", month_fault(month))
 
 
 def _on_the_foreign_currency(entries: list[Entry], pair: str | None, warnings: list[str]) -> list[Entry]:
@@ -216,7 +229,5 @@ def _fields(smile: _Smile, warnings: list[str]) -> dict[str, float] | None:
             wing = {"rr": wing["call"] - wing["put"], "bf": (wing["call"] + wing["put"]) / 2 - atm} | wing
         elif "call" in wing or "put" in wing:
             warnings.append(f"The {smile.expiry} {delta}-delta vol was skipped: it needs both a call and a put.")
-        if wing.get("bf", 0.0) < -0.05 * atm:
-            warnings.append("Some butterflies are well below zero; check that the headers stand over their columns.")
         fields |= {f"{kind}{delta}": wing[kind] for kind in ("rr", "bf") if kind in wing}
     return fields
