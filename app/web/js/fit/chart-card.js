@@ -20,7 +20,8 @@ export function chartCard(title, figure, choices = [], chosen = 0) {
     canvas.hidden = false;
     return draw(canvas, traces, x, y, { legend: LEGEND_ON_TOP, ...layout });
   };
-  const load = async (signal) => (await Promise.all([figure(choices[menu.selectedIndex]?.[0], signal), loadPlotly()]))[0];
+  const choice = () => choices[menu.selectedIndex]?.[0];
+  const load = async (signal) => (await Promise.all([figure(choice(), signal), loadPlotly()]))[0];
   const update = () => task.run("Drawing", load, show, () => (canvas.hidden = true));
   menu.addEventListener("change", update);
 

@@ -20,7 +20,7 @@ export class Currencies {
   showExample(example) {
     for (const group of Object.keys(NOUNS)) {
       this.#editors[group] = [];
-      for (const snapshot of example[group]) this.#add(group).showExample({ conventions: example.conventions, ...snapshot });
+      for (const each of example[group]) this.#add(group).showExample({ conventions: example.conventions, ...each });
     }
     this.#lay();
   }
@@ -46,7 +46,7 @@ export class Currencies {
 
   #lay() {
     const adders = Object.entries(NOUNS).map(([group, noun]) => {
-      for (const [at, { element }] of this.#editors[group].entries()) fill(element.querySelector("h2"), `${noun} ${at + 1}`);
+      this.#editors[group].forEach(({ element }, at) => fill(element.querySelector("h2"), `${noun} ${at + 1}`));
       const onclick = () => {
         const { element } = this.#add(group);
         this.#lay();

@@ -16,9 +16,8 @@ export function dependenceCard(set, part) {
   const names = legNames(set.markets);
   const couples = names.flatMap((_, second) => names.slice(0, second).map((_, first) => [first, second]));
   const [expiries, usual] = expiryMenu(part.fit);
-  const choices = couples.flatMap((legs) =>
-    expiries.map(([expiry, label]) => [{ legs, expiry }, couples.length > 1 ? `${legs.map((at) => names[at]).join(", ")} ${label}` : label]),
-  );
+  const named = (legs) => (couples.length > 1 ? `${legs.map((at) => names[at]).join(", ")} ` : "");
+  const choices = couples.flatMap((legs) => expiries.map(([expiry, text]) => [{ legs, expiry }, named(legs) + text]));
 
   async function figure(choice, signal) {
     const answer = await post("dependence", { ...asFitted(set), ...choice }, signal);
@@ -37,7 +36,8 @@ export function dependenceCard(set, part) {
       hovertemplate: "%{z:.3f} at %{x:.1f}%, %{y:.1f}%<extra></extra>",
     };
     const title = { text: `Overall correlation ${fixed(answer.correlation, 3)}`, font: { size: 12 } };
-    return { traces: [surface], x, y, warnings: answer.warnings, layout: { title, margin: { l: 10, r: 10, t: 26, b: 10 } } };
+    const layout = { title, margin: { l: 10, r: 10, t: 26, b: 10 } };
+    return { traces: [surface], x, y, layout, warnings: answer.warnings };
   }
   return chartCard("Local correlation", figure, choices, usual);
 }

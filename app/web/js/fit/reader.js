@@ -50,8 +50,9 @@ export class Reader {
   );
   #question = h("div");
   #task = new Task(this.#question);
+  #button = h("button", { type: "button", onclick: () => this.#picker.click() }, "Open file…");
 
-  tools = [h("button", { type: "button", onclick: () => this.#picker.click() }, "Open file…"), this.#kind, this.#picker];
+  tools = [this.#button, this.#kind, this.#picker];
   element = h("div", {}, this.#question, this.#task.element);
 
   /** `loaded(answer, name)` gets the service's answer, with its `kind`. */
@@ -68,7 +69,9 @@ export class Reader {
   /** Forgets the file, with its warnings and any answer still to come. */
   reset() {
     this.#source = null;
-    this.#task.run("", () => null, () => fill(this.#question));
+    this.#task.cancel();
+    this.#task.clear();
+    fill(this.#question);
   }
 
   #picked() {
@@ -87,12 +90,14 @@ export class Reader {
     };
     const name = source.name ?? "the pasted table";
     fill(this.#question);
-    this.#task.run("Reading", work, (answer) => (answer.question ? this.#ask(answer, choices) : this.loaded(answer, name)));
+    const show = (answer) => (answer.question ? this.#ask(answer, choices) : this.loaded(answer, name));
+    this.#task.run("Reading", work, show);
   }
 
   #ask({ kind, question }, choices) {
     const [label = question.field, words = {}] = QUESTIONS[question.field] ?? [];
-    const wrapper = field(question.field, label, { options: question.choices.map((each) => [each, words[each] ?? each]) });
+    const options = question.choices.map((each) => [each, words[each] ?? each]);
+    const wrapper = field(question.field, label, { options });
     const menu = wrapper.querySelector("select");
     const onclick = () => this.#read({ ...choices, [question.field]: menu.value });
     fill(

@@ -13,7 +13,8 @@ export class Sheet {
   /** `tools` go beside the button that adds a row. */
   constructor(label, ...tools) {
     const grid = h("table", { "aria-label": label }, h("thead", {}, this.#head), this.#body);
-    const add = h("button", { type: "button", onclick: () => this.#addRow().querySelector("input").focus() }, "Add row");
+    const onclick = () => this.#addRow().querySelector("input").focus();
+    const add = h("button", { type: "button", onclick }, "Add row");
     fill(this.element, h("div", { class: "scroll" }, grid), h("div", { class: "row tools" }, add, tools));
     this.#body.addEventListener("keydown", (event) => this.#move(event));
     this.#body.addEventListener("paste", (event) => this.#paste(event));
@@ -47,7 +48,8 @@ export class Sheet {
     const input = ({ key, label, kind }) =>
       h("input", { value: texts[key], "aria-label": label, "data-kind": kind, tabindex: -1, autocomplete: "off" });
     const remove = { type: "button", "aria-label": "Remove row", tabindex: -1, onclick: () => this.#remove(row) };
-    const row = h("tr", {}, this.#columns.map((column) => h("td", {}, input(column))), h("td", {}, h("button", remove, "×")));
+    const controls = [...this.#columns.map(input), h("button", remove, "×")];
+    const row = h("tr", {}, controls.map((control) => h("td", {}, control)));
     this.#body.append(row);
     return row;
   }
@@ -65,7 +67,7 @@ export class Sheet {
   /** Tab runs along the current row and then leaves the grid, however long that is. */
   #keepTabStop(current) {
     const row = current.closest("tr");
-    for (const control of this.#body.querySelectorAll("input, button")) control.tabIndex = row.contains(control) ? 0 : -1;
+    for (const each of this.#body.querySelectorAll("input, button")) each.tabIndex = row.contains(each) ? 0 : -1;
   }
 
   #at(row, column) {

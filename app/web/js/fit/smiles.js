@@ -47,7 +47,7 @@ function smileTraces(grid, points, colour, overlaid, label) {
     y: vols.map((vol) => (vol == null ? null : 100 * vol)),
     customdata: strikes,
     name: overlaid ? label : name,
-    legendgroup: label,
+    legendgroup: overlaid ? label : undefined,
     hovertemplate: `${label} ${name}: %{y:.3f}% at %{customdata:.5g}<extra></extra>`,
     ...style,
   });
@@ -84,7 +84,8 @@ export function smileCard(set, part) {
       warnings.push(...grid.warnings.filter((warning) => !set.warnings.includes(warning)));
     }
     const x = overlaid ? "Forward delta, not premium-adjusted" : `Strike, ${asText(expiryLabel(expiries[0]))}`;
-    return { traces, warnings, x, y: "Implied vol, %", layout: { xaxis: overlaid ? DELTA_AXIS : {} } };
+    const layout = overlaid ? { xaxis: DELTA_AXIS, legend: { tracegroupgap: 0, font: { size: 11 } } } : {};
+    return { traces, warnings, x, y: "Implied vol, %", layout };
   }
   return chartCard(titled(part, part.fit?.points ? "Market (dots) and model" : "Model smile"), figure, choices);
 }

@@ -8,11 +8,11 @@ import { QuotesGrid } from "./quotes.js";
 import { Reader } from "./reader.js";
 
 const TITLES = { quotes: "Quotes, in percent", options: "Options", history: "History" };
-const HINT = "Edit the grid, paste from a spreadsheet, or drop a file of quotes, options or spots here.";
+const HINT = "Edit, paste from a spreadsheet, or drop a file of quotes, options or spots.";
 const SHOWN = 6;
 
 function optionsPreview(options) {
-  const row = (each) => [String(each.expiry), each.option, String(each.strike), significant(each.price, 6), percent(each.vol)];
+  const row = ({ expiry, option, strike, price, vol }) => [expiry, option, strike, significant(price, 6), percent(vol)];
   return [
     h("p", {}, `${fixed(options.length, 0)} options${options.length > SHOWN ? `, of which the first ${SHOWN}:` : ""}`),
     table(["Expiry", "Option", "Strike", "Price", "Vol, %"], options.slice(0, SHOWN).map(row), 2),
@@ -21,7 +21,8 @@ function optionsPreview(options) {
 
 function historyPreview({ spots, dates }) {
   const row = (label, at) => [label, dates?.at(at) ?? "no date", significant(spots.at(at), 8)];
-  return [h("p", {}, `${fixed(spots.length, 0)} spots`), table(["", "Date", "Spot"], [row("First", 0), row("Last", -1)], 2)];
+  const ends = table(["", "Date", "Spot"], [row("First", 0), row("Last", -1)], 2);
+  return [h("p", {}, `${fixed(spots.length, 0)} spots`), ends];
 }
 
 /** Its element sends `loaded` when a file or a pasted table has replaced its content. */
@@ -72,7 +73,8 @@ export class SnapshotEditor {
     this.#grid.show(kind === "quotes" ? content : []);
     if (kind === "quotes") return fill(this.#preview);
     const back = h("button", { type: "button", onclick: () => this.#backToGrid() }, "Type quotes instead");
-    fill(this.#preview, (kind === "options" ? optionsPreview : historyPreview)(content), h("p", { class: "tools" }, back));
+    const preview = kind === "options" ? optionsPreview : historyPreview;
+    fill(this.#preview, preview(content), h("p", { class: "tools" }, back));
   }
 
   #backToGrid() {

@@ -30,19 +30,18 @@ class FitTab {
   #several = new Currencies();
   #report = h("div");
   #stale = h("p", { class: "note", role: "status" });
-  #toTicket = h("button", { type: "button", hidden: true, onclick: () => (location.hash = "ticket") }, "Price with it →");
+  #toTicket = h("button", { type: "button", onclick: () => (location.hash = "ticket") }, "Price with it →");
   #innovations = field("settings.innovations", "Innovations", { options: ["normal", "nig", "meixner"] });
   #exampleName = null;
   #edits = 0;
 
   constructor(panel, catalogue) {
     this.catalogue = catalogue;
-    const label = ({ type, leg_model }) => [type, leg_model ? `${type} (several currencies)` : type];
     const example = (text, path) => h("button", { type: "button", onclick: () => this.#fetchExample(path) }, text);
     const command = h(
       "div",
       { class: "row command" },
-      field("model", "Model", { options: catalogue.map(label), onchange: () => this.#followModel() }),
+      field("model", "Model", { options: catalogue.map(({ type }) => type), onchange: () => this.#followModel() }),
       this.#innovations,
       field("name", "Name", { placeholder: "optional" }),
       h("button", { class: "primary", title: "Ctrl+Enter" }, "Calibrate"),
@@ -101,7 +100,9 @@ class FitTab {
     if (this.name.value === this.#exampleName) this.name.value = "";
     if (editor.kind === "history" && NEED_OPTIONS.includes(this.model.value)) this.model.value = "nig";
     this.#followModel();
-    this.task.run("", () => null, () => this.#clearResults()); // drops a fit of the old inputs, and its errors
+    this.task.cancel(); // a fit of the old inputs
+    this.task.clear();
+    this.#clearResults();
     this.form.querySelector(".primary").focus();
   }
 
