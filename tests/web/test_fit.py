@@ -106,3 +106,20 @@ def test_a_vendors_workbook_leaves_nothing_of_the_example(page, tab, shared_dir)
     expect(tab.locator(".js-plotly-plot")).to_have_count(2)
     tab.get_by_role("button", name="Price with it").click()
     expect(page.locator("#panel-ticket")).to_be_visible()
+
+
+def test_a_file_of_options_is_told_from_quotes(page, tab):
+    text = "Expiry,Strike,Option,Vol\n3M,1.25,put,9.8%\n3M,1.30,call,9.1%\n3M,1.35,call,9.3%\n"
+    tab.get_by_label("Model", exact=True).select_option("gk")
+    tab.evaluate(DROP, ["gbp-usd.csv", text])
+    expect(tab).to_contain_text("3 options")
+    type_fields(page, "1.3", "4", "3")
+    expect(tab.get_by_role("img", name="Model less market")).to_contain_text("Vol points")
+    expect(page.locator("#current-set")).to_contain_text("GBPUSD")
+
+
+def test_a_set_with_no_fit_has_a_report(page, tab, client):
+    report = "set => import('/web/js/fit/report.js').then(m => m.showReport(document.querySelector('main'), set))"
+    page.evaluate(report, client.store())
+    expect(page.locator("main")).to_contain_text("10.00%")
+    expect(page.locator("main .js-plotly-plot")).to_have_count(2)

@@ -143,7 +143,7 @@ export class MarketForm {
       this.#curves.element.querySelectorAll("th")[at + 1].textContent = `${owners[at]}, %`;
     }
     const count = this.#curves.texts().length;
-    this.#curvesTitle.textContent = `Rate curves${count ? `, ${count} pillars` : ""}: used where the flat rate is empty`;
+    this.#curvesTitle.textContent = `Rate curves${count ? `, ${count} pillars` : ""}: used where there is no flat rate`;
   }
 }
 

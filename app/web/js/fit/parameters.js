@@ -1,6 +1,7 @@
 // A model's parameters, with vols in percent.
 import { card, h, table } from "../core/dom.js";
 import { percent, significant } from "../core/format.js";
+import { expiryLabel } from "./smiles.js";
 
 const VOLS = new Set(["vol", "sigma", "xi", "jump_vol", "jump_mean"]);
 const VARIANCES = new Set(["v0", "theta"]); // in heston and svj, which alone have a v0
@@ -40,8 +41,9 @@ export function parametersCard(set) {
     const header = ["Name", "Value", "Standard error"].slice(0, width);
     return card("Parameters", table(header, rows.map((row) => row.slice(0, width))));
   }
+  const tenorAt = (time) => set.fit?.points?.find((point) => point.time === time)?.expiry ?? time;
   const periods = [0, ...(model.breaks ?? [])].map((start, at) => [
-    `${significant(start, 3)}y`,
+    at ? expiryLabel(tenorAt(start)) : "Start",
     ...stepped.map(([, name, values]) => written(name, values[at])),
   ]);
   return card(
