@@ -79,7 +79,7 @@ def _welcome_when_ready(address: str, port: int) -> None:
     body = json.dumps(SAMPLE_REQUEST, separators=(",", ":"))
     print(
         f"fxpricer is ready at {url} (Ctrl-C stops it)\n"
-        f"The API is described at {url}/docs\n"
+        f"The desk page is at {url}/ and the API is described at {url}/docs\n"
         f"Try:\n  curl {url}/price -H 'Content-Type: application/json' -d '{body}'",
         flush=True,
     )
