@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from itertools import compress, pairwise
 
 from app.files.cells import Cell, Sheet, shown
+from app.files.date_groups import Rows, with_dates_repeated
 from app.files.dates import is_bare, is_date
+from app.files.months import read_months
 from app.files.numbers import is_missing, is_number
 from app.files.series_names import words
 
@@ -20,8 +22,6 @@ _PARTS = ({"year", "yyyy", "jahr"}, {"month", "mm", "monat"}, {"day", "dd", "tag
 _HEAD_ROWS, _MOST_COLUMNS, _MOST_TABLES = 15, 1000, 50
 _SAMPLE = 60
 _DIGIT = re.compile(r"\d")
-
-Rows = Sequence[Sequence[Cell]]
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ def _date_count(cells: Sequence[Cell], leftmost: bool) -> float:
     some = cells[::step]
     written = sum(is_date(cell) for cell in some)
     bare_dates = [cell for cell in some if is_date(cell, serials=True)]
+    if sum(map(is_number, set(some) - set(bare_dates))) >= len(bare_dates):
+        return 0  # A column of rates, under a title such as the start date.
     if 2 * written >= len(bare_dates):
         return len(bare_dates) * step
     if not bare_dates or len(bare_dates) < 0.8 * sum(is_number(cell) for cell in some):
@@ -68,11 +70,12 @@ def _date_count(cells: Sequence[Cell], leftmost: bool) -> float:
 
 
 def _with_parts_joined(rows: Rows) -> Rows:
-    """Makes one date of columns headed year, month and day."""
+    """Makes one date of columns headed year, month and day, or one month of the first two."""
     for top, row in enumerate(rows[:30]):
         names = [cell.lower() if isinstance(cell, str) else "" for cell in row[:20]]
         places = [next((at for at, name in enumerate(names) if name in part), -1) for part in _PARTS]
-        if -1 not in places and "date" not in names:
+        if -1 not in places[:2] and "date" not in names and (places[2] != -1 or not any(map(_names_dates, names))):
+            places = [at for at in places if at != -1]
             dates = ["-".join(shown(each[at]) for at in places).strip("-") or None for each in rows[top + 1 :]]
             return [
                 [day, *(cell for at, cell in enumerate(each) if at not in places)]
@@ -81,19 +84,43 @@ def _with_parts_joined(rows: Rows) -> Rows:
     return rows
 
 
+def _dates_across(rows: Rows) -> int:
+    return max(sum(is_date(cell) for cell in row[:200]) for row in rows[:30])
+
+
+def _with_months_dated(rows: Rows, full_dates: float) -> Rows | None:
+    """Makes dates of a column or a row of months, if they clearly outnumber the full dates."""
+    if full_dates > max(len(rows), len(rows[0])) / 2:
+        return None
+    for at in range(min(len(rows[0]), 20)):
+        if len(read_months([row[at] for row in rows[:1000]])) > max(1, 1.5 * full_dates):
+            months = read_months([row[at] for row in rows])
+            return [[*row[:at], months.get(row[at], row[at]), *row[at + 1 :]] for row in rows]
+    for at, row in enumerate(rows[:30]):
+        if len(months := read_months(row)) > max(1, 1.5 * full_dates):
+            return [*rows[:at], [months.get(cell, cell) for cell in row], *rows[at + 1 :]]
+    return None
+
+
 def find_tables(sheet: Sheet) -> list[DatedTable]:
     rows = _with_parts_joined(sheet.rows)
-    down = _date_counts(rows)
-    across = max(sum(is_date(cell) for cell in row[:200]) for row in rows[:30])
+    down, across = _date_counts(rows), _dates_across(rows)
+    guesses = []
+    if monthly := _with_months_dated(rows, max([*down, across])):
+        rows, down, across = monthly, _date_counts(monthly), _dates_across(monthly)
+        guesses.append("The file gives months with no day, so each rate was dated the first of its month.")
     if turned := across > max(down, default=0) or (across > 50 and len(rows[0]) > len(rows)) or not any(down):
         rows = list(zip(*rows[:_MOST_COLUMNS], strict=True)) if len(rows) <= _MOST_COLUMNS else [[]]
         down = _date_counts(rows)
     if not any(down):
         return []
     dated = [at for at, count in enumerate(down) if count >= max(down) / 4 and (count > 1 or max(down) <= 1)]
+    if len(dated) == 1 and not turned and (repeated := with_dates_repeated(rows, dated[0])):
+        rows, dated = repeated, [len(rows[0])]
+        guesses.append("Rows with no date were given the date above them.")
     tables = []
     for dates_at, columns in _blocks(rows, dated, down):
-        notes = ["The dates run across the sheet, so each row is a series."] if turned else []
+        notes = [*guesses, "The dates run across the sheet, so each row is a series."] if turned else [*guesses]
         if len(set(columns) & set(dated)) > 1:
             notes.append(f"Of several columns of dates, number {dates_at + 1} was used.")
         others = [at for at in columns if at not in dated]
@@ -105,7 +132,7 @@ def find_tables(sheet: Sheet) -> list[DatedTable]:
 
 def _date_counts(rows: Rows) -> list[float]:
     kept = [*rows[:50], *rows[50 :: len(rows) // 500 + 1]] if len(rows) > 1000 else rows
-    columns = [[row[at] for row in kept] for at in range(min(len(rows[0]), _MOST_COLUMNS))]
+    columns = [[row[at] for row in kept if row[at] is not None] for at in range(min(len(rows[0]), _MOST_COLUMNS))]
     first = next((at for at, cells in enumerate(columns) if any(map(is_number, cells[-30:]))), 0)
     counts = [_date_count(cells, at == first) for at, cells in enumerate(columns)]
     # Beside dates that are written out, 24500 is a price.

@@ -85,6 +85,12 @@ def _month(word: str) -> str:
     return str(found[0]) if len(found) == 1 and len(word) >= 3 else ""
 
 
+def first_of_month(year: str, month: str) -> date | None:
+    """The month is a number, or a name in lower case."""
+    plain = "".join(each for each in unicodedata.normalize("NFKD", month) if not unicodedata.combining(each))
+    return _day(year, month if month.isdecimal() else _month(plain), "1")
+
+
 def _from_number(match: re.Match[str]) -> _Readings:
     serial, packed, seconds = match.groups()
     if serial:

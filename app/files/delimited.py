@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from app.files.cells import Cell, Sheet, check_size, rectangle
 from app.files.dates import is_date
+from app.files.months import month_of
 from app.files.numbers import is_number
 from pricing import PricingError
 
@@ -71,7 +72,7 @@ def _is_data(line: str, separator: str) -> bool:
 
 def _is_figures(cell: str) -> bool:
     """A number, a date, or a bid and an ask as in 7.1 / 7.4."""
-    return is_date(cell) or all(is_number(part) for part in cell.split(" / ", 1))
+    return is_date(cell) or bool(month_of(cell)) or all(is_number(part) for part in cell.split(" / ", 1))
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -8,7 +8,8 @@ from app.files.cells import Cell, Sheet, line_ranges, shown
 from app.files.choices import ChoiceNeeded, Choices
 from app.files.dated_tables import DatedTable, find_tables
 from app.files.dates import read_dates
-from app.files.numbers import is_missing, is_number, read_numbers
+from app.files.numbers import is_missing, is_number, read_numbers, without_footnote
+from app.files.rate_units import per_unit
 from app.files.series import Column, Selection, number_columns, select
 from app.files.sheets import read_sheets
 from pricing import PricingError
@@ -67,7 +68,10 @@ def _spots(
     cells: list[Cell], lines: list[int], sheet: Sheet, choices: Choices, warnings: list[str], turned: bool = False
 ) -> list[float | None]:
     """None where a row is skipped."""
-    numbers = read_numbers(cells, choices, sheet)
+    if (bare := list(map(without_footnote, cells))) != cells:
+        marked = [line for line, a, b in zip(lines, bare, cells, strict=True) if a != b]
+        warnings.append(f"The footnote mark after the rate on {_where(marked, turned)} was ignored.")
+    numbers = read_numbers(bare, choices, sheet)
     warnings += numbers.notes
     skipped: dict[str, list[int]] = {}
     example = ""
@@ -106,9 +110,11 @@ def _dated(sheet: Sheet, selection: Selection, choices: Choices, warnings: list[
     spots = (
         sides[0] if len(sides) == 1 else [a and b and float(f"{(a + b) / 2:.15g}") for a, b in zip(*sides, strict=True)]
     )
-    by_day = _one_a_day([dates.values[at] for at in rows], spots, lines, table.turned, warnings)
+    spots = per_unit(table, rows, spots, warnings)
+    dated = [dates.values[at] for at in rows]
+    by_day = _one_a_day(dated, spots, lines, table.turned, warnings)
     days = sorted(day for day in by_day if day.year >= _FIRST_YEAR)
-    if early := [table.lines[at] for at in rows if (day := dates.values[at]) and day.year < _FIRST_YEAR]:
+    if early := [line for line, day in zip(lines, dated, strict=True) if day and day.year < _FIRST_YEAR]:
         warnings.append(f"Skipped {_where(early, table.turned)}: a history starts in {_FIRST_YEAR} or later.")
     return _history([by_day[day] for day in days], days)
 

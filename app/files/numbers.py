@@ -12,6 +12,8 @@ _SIGNS = str.maketrans("−–‒﹣－٫٬’\u00a0\u202f\u2009", "-----.'' " +
 _MISSING = re.compile(r"[-–—−.?*:x ]+|#.*|n\.?[/ ]?[ad]\.?|nan|null|none|nil|missing|(\w+ )?holiday|closed", re.I)
 _DRESSED = re.compile(r"(\()?([-+]?)(?:[$€£¥₹] ?)?([-+]?[\d.,' ]*\d[.,]?(?:[eE][-+]?\d{1,3})?) ?[%$€£¥₹]?(?(1)\))")
 _PLAIN = re.compile(r"-?\d+([.,])(?:\d{4,}|\d\d?)")  # three decimals could be thousands
+_FOOTNOTE = re.compile(r"(?<=\d) ?(?:\*{1,3}|†|\([a-zA-Z]\))$")
+_POINTED = re.compile(r"\d{1,20}(?:\.\d{1,40})?")
 _FORM = r"[-+]?(?:\d*|[1-9]\d{{0,2}}([{0}' ])(?:\d\d\d?\1)*\d{{3}})(?:[{1}]\d*)?(?:[eE][-+]?\d+)?"
 _WITH_POINT, _WITH_COMMA = re.compile(_FORM.format(",", ".")), re.compile(_FORM.format(".", ","))
 
@@ -28,6 +30,11 @@ class Numbers:
 def is_missing(cell: Cell) -> bool:
     """Whether the cell is empty or says that there is no value, as N/A does."""
     return cell is None or (isinstance(cell, str) and bool(_MISSING.fullmatch(cell)))
+
+
+def without_footnote(cell: Cell) -> Cell:
+    """1.25 for 1.25* or 1.25 (p)."""
+    return _FOOTNOTE.sub("", cell) if isinstance(cell, str) and cell.endswith(("*", "†", ")")) else cell
 
 
 def is_number(cell: Cell) -> bool:
@@ -78,11 +85,21 @@ def _mark_of_file(doubtful: str, sheet: Sheet | None) -> bool:
     )
 
 
+def _plain_values(cells: Sequence[Cell]) -> list[float | None]:
+    """A short cut for long columns that hold only figures, where one cell settles that the point is decimal."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    if len(texts) < len(cells) or not any(map(_PLAIN.fullmatch, texts)) or not all(map(_POINTED.fullmatch, texts)):
+        return []
+    return list(map(float, texts))
+
+
 def read_numbers(cells: Sequence[Cell], choices: Choices | None = None, sheet: Sheet | None = None) -> Numbers:
     """Reads a column, or any cells that share a form. Their `sheet` helps to settle the decimal mark."""
+    chosen = choices.decimal_comma if choices else None
+    if not chosen and (plain := _plain_values(cells)):
+        return Numbers(plain, [False] * len(cells), [])
     readings = [_readings(cell) for cell in cells]
     marks = _marks(readings)
-    chosen = choices.decimal_comma if choices else None
     if chosen is not None and (not chosen) in marks:
         odd = next(cell for cell, pair in zip(cells, readings, strict=True) if _marks([pair]) == {not chosen})
         if len(marks) == 1:

@@ -15,6 +15,7 @@ from pricing import PricingError
 
 _KEY_WORDS = set(words("currency ccy pair symbol ticker instrument series code ric security wahrung devise moneda"))
 _BETWEEN = " | "  # joins the name of a currency to that of a column, where a choice needs both
+_COUNTERS = {"", "n", "no", "sno", "srno", "slno", "serial", "row"}
 _MOST_KEYS = 2000
 
 
@@ -53,7 +54,7 @@ def number_columns(table: DatedTable, choices: Choices) -> list[Column]:
         kind = role(name)
         if close is not None:
             kind = Role.CLOSE if at == close else Role.NO_PRICE
-        elif all("%" in str(cell) for cell in samples[at]) or (subject(name) == "" and _counts_rows(table, at)):
+        elif all("%" in str(cell) for cell in samples[at]) or (subject(name) in _COUNTERS and _counts_rows(table, at)):
             kind = Role.NO_PRICE
         called = name[:120] or f"{'row' if table.turned else 'column'} {at + 1}"
         columns.append(Column(table, at, called, _labels(table, at), kind, subject(called)))

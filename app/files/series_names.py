@@ -37,6 +37,11 @@ _WORDS = {
 _ROLES = {role: set(names.split()) for role, names in _WORDS.items()}
 _EVERY_WORD = set().union(*_ROLES.values())
 _UNITS = {"unit", "units", "index", "unnamed", "code", "0"}
+_AMOUNTS = {
+    *("unit", "units", "nominal", "quantity", "qty", "amount", "multiplier", "einheit", "einheiten", "unite"),
+    *("unidades", "birim", "mnozstvi", "единиц", "номинал"),
+}
+_ORDINAL = re.compile(r"^\d\d?[a-z]?\. ")  # as in "4. close"
 
 
 def words(text: str) -> list[str]:
@@ -51,9 +56,15 @@ def key(text: str) -> str:
     return "".join(words(text))
 
 
+def names_units(name: str) -> bool:
+    """Whether the heading is that of the number of units which a rate is for."""
+    found = set(words(name)) - {"currency", "of", "no", "number"}
+    return bool(found) and found <= _AMOUNTS
+
+
 def role(name: str) -> Role:
     found = words(name)
-    if found and _UNITS.issuperset(found):
+    if (found and _UNITS.issuperset(found)) or names_units(name):
         return Role.NO_PRICE
     if len(found) > 6:  # A description, whose words may be there by chance.
         return Role.LEVEL
@@ -62,7 +73,7 @@ def role(name: str) -> Role:
 
 def subject(name: str) -> str:
     """What the column is a price of: `eurusd` for `EURUSD Close`, and nothing for `Close`."""
-    return "".join(word for word in words(name) if word not in _EVERY_WORD)
+    return "".join(word for word in words(_ORDINAL.sub("", name)) if word not in _EVERY_WORD)
 
 
 def matching(wanted: str, names: dict[int, list[str]]) -> list[int]:
@@ -71,7 +82,9 @@ def matching(wanted: str, names: dict[int, list[str]]) -> list[int]:
     for fits in (
         lambda name: name == wanted,
         lambda name: bool(sought) and key(name) == sought,
-        lambda name: bool(sought) and (subject(name) == sought or parts.issubset(words(name))),
+        lambda name: (
+            bool(sought) and (sought in (subject(name), subject(name).lstrip("10")) or parts.issubset(words(name)))
+        ),
     ):
         if found := [at for at, each in names.items() if any(map(fits, each))]:
             return found

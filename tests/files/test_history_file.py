@@ -38,6 +38,10 @@ LAYOUTS = {
     "pandas index": ",Date,EURUSD\n" + rows("{i},{d} 00:00:00+00:00,{s}"),
     "bloomberg": "Security,EURUSD Curncy\nStart Date,1/12/2024\nEnd Date,1/16/2024\nPeriod,D\n\n"
     "Date,PX_BID,PX_LAST\n" + rows("{d:%m/%d/%Y},{b:.4f},{s}"),
+    "dates above the close": "Start Date,2024-01-12\nEnd Date,2024-01-16\nDate,PX_LAST,PX_BID\n" + rows("{d},{s},1.05"),
+    "numbered headings": "date,1. open,4. close\n" + rows("{d},1.09,{s}"),
+    "numbered rows": "S.No,Date,USD\n" + rows("{i},{d},{s}"),
+    "footnote": "Date,Rate\n" + rows("{d},{s}").replace("1.0882", "1.0882 (p)"),
     "reuters": "#RIC,Date-Time,Bid Close,Ask Close\n" + rows("EUR=,{d}T22:00:00.000Z,{b:.4f},{a:.4f}"),
     "stooq": "<TICKER>,<PER>,<DATE>,<TIME>,<OPEN>,<HIGH>,<LOW>,<CLOSE>,<VOL>,<OPENINT>\n"
     + rows("EURUSD,D,{d:%Y%m%d},000000,1.09,1.1,1.08,{s},0,0"),
@@ -62,6 +66,10 @@ LAYOUTS = {
 SEVERAL = {
     "wide": "Date,JPY,USD\n" + rows("{d},160.1,{s}"),
     "long": "Date,Currency,Mean,Buy,Sell\n" + rows("{d},JPY,160.1,160,160.2\n{d},USD,{s},1.08,1.1"),
+    "units in headings": "Date,100JPY,1USD\n" + rows("{d},160.1,{s}"),
+    "date on a group's first row": "Date,Currency,Rate\n" + rows("{d},JPY,160\n,USD,{s}"),
+    "date above a group": "Date,Currency,Rate\n" + rows("{d},,\n,JPY,160\n,USD,{s}"),
+    "date among the names": "Currency,Rate\n" + rows("{d}\nJPY,160\nUSD,{s}"),
     "long, by currency": "CURRENCY,TIME_PERIOD,OBS_VALUE\n" + rows("JPY,{d},160.1") + rows("USD,{d},{s}"),
     "merged headings": ",JPY,,USD,\nDate,Bid,Ask,Bid,Ask\n" + rows("{d},160,160.2,{b:.4f},{a:.4f}"),
     "side by side": "JPY,,,USD,\nDate,PX_LAST,,Date,PX_LAST\n" + rows("2023-05-1{i},160.1,,{d},{s}"),
@@ -112,6 +120,29 @@ def test_a_rate_that_could_be_a_serial_is_no_date():
     assert read("Date,VND\n" + rows("{d},2450{i}")).history.spots == [24500, 24501, 24502]
 
 
+@pytest.mark.parametrize("form", ["%Y-%m", "%b %Y", "%YM%m", "%m/%Y", "%Y %b", "%b-%y", "%Y%m"])
+@pytest.mark.parametrize("layout", ["Month\tRate\n{}\t1.1\n{}\t1.2\n{}\t1.3", "Series,{},{},{}\nUSD,1.1,1.2,1.3"])
+def test_a_month_stands_for_its_first_day(form, layout):
+    months = [date(2019, 12, 1), date(2020, 1, 1), date(2020, 2, 1)]
+    parsed = read(layout.format(*(month.strftime(form) for month in months)))
+    assert (parsed.history.dates, parsed.history.spots) == (months, [1.1, 1.2, 1.3])
+    assert "first of its month" in " ".join(parsed.warnings)
+
+
+@pytest.mark.parametrize(
+    ("cells", "spots", "said"),
+    [
+        (("1,2.5", "10,26"), [2.5, 2.6], "was divided"),
+        (("1,2.5", "10,2.6"), [2.5, 2.6], "left as written"),
+        (("100,25", "100,26"), [25, 26], "100 throughout"),
+    ],
+)
+def test_units_are_divided_out_only_where_they_make_a_jump(cells, spots, said):
+    parsed = read("Date,Nominal,Rate\n2024-01-02,{}\n2024-01-03,{}".format(*cells))
+    assert parsed.history.spots == spots
+    assert said in " ".join(parsed.warnings)
+
+
 def test_a_lone_column_is_taken_oldest_first():
     parsed = read("Spot\n" + rows("{c}"))
     assert (parsed.history.dates, parsed.history.spots) == (None, SPOTS)
@@ -129,7 +160,9 @@ def test_a_lone_column_is_taken_oldest_first():
         ("Date,Close\n13/01/2024,1.1\n01/14/2024,1.2\n", "not all in one order"),
         ('Date,Close\n2024-01-02,"1.1\n2024-01-03,1.2\n2024-01-04,1.3"\n', "line 2 is not closed"),
         ("Date,Close\n31/12/21,1.1\n31/12/22,1.2\n", "start or end with its year"),
-        ("Date,Currency,Rate\n" + rows("{d},USD,{s}\n,JPY,160"), "give every row its date"),
+        ("Date,Rate\n" + rows("{d},{s}\n,160"), "give every row its date"),
+        ("Date,Currency,Rate\n" + rows(",JPY,160\n{d},USD,{s}"), "give every row its date"),
+        ("Date,Rate\nJan-20,1.1\nJan-21,1.2\nJan-22,1.3\n", "no history"),
         ("Date,High,Low\n" + rows("{d},1.1,1.0"), "High, Low"),
     ],
 )
