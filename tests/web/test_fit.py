@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.app.service import ROOT, SURFACE
+from tests.app.service import MARKET, ROOT, SURFACE
 
 PASTE = """(cell, text) => {
     const clipboardData = new DataTransfer();
@@ -123,3 +123,44 @@ def test_a_set_with_no_fit_has_a_report(page, tab, client):
     page.evaluate(report, client.store())
     expect(page.locator("main")).to_contain_text("10.00%")
     expect(page.locator("main .js-plotly-plot")).to_have_count(2)
+
+
+def fat_tailed_spots(count):
+    return np.exp(np.cumsum(0.005 * np.random.default_rng(2).standard_t(5, (count, 300)), axis=1)).tolist()
+
+
+def test_a_garch_fit_is_judged_on_its_residuals(client, open_tab):
+    stored = client.ask("/calibrate", 201, model="garch", market=MARKET, history={"spots": fat_tailed_spots(1)[0]})
+    tab = open_tab("sets", stored)
+    expect(tab.get_by_role("img", name="Q-Q")).to_contain_text("Standardised residual")
+    expect(tab).to_contain_text("omega")
+
+
+def test_several_histories_show_the_tests_of_their_dependence(client, open_tab):
+    legs = [
+        {"market": MARKET | {"pair": pair}, "history": {"spots": spots}}
+        for pair, spots in zip(("EURUSD", "GBPUSD"), fat_tailed_spots(2), strict=True)
+    ]
+    stored = client.ask("/calibrate", 201, model="multi_gk", legs=legs)
+    statistic = stored["fit"]["tests"]["crosses"][0]["statistic"]
+    expect(open_tab("sets", stored).locator(".card", has_text="Tests of the dependence")).to_contain_text(
+        f"{statistic:.2f}"
+    )
+
+
+def test_an_edited_curve_reaches_the_fit_and_a_late_fit_is_dropped(page, tab, client):
+    held = []
+    page.route("**/calibrate", lambda route: held.append(route), times=1)
+    tab.get_by_label("Name").fill("late")
+    with page.expect_request("**/calibrate"):
+        tab.get_by_role("button", name="Calibrate").click()
+    tab.locator("summary", has_text="Rate curves").click()
+    tab.get_by_role("table", name="Rate curves").locator("input").nth(1).fill("0.45")
+    tab.get_by_label("Name").fill("newer")
+    tab.get_by_role("button", name="Calibrate").click()
+    expect(page.locator("#current-set")).to_contain_text("newer@1")
+    assert client.get("/parameter-sets/newer").json()["market"]["rate_domestic"][0]["rate"] == 0.0045
+
+    held[0].fulfill(status=201, json=client.store(name="late"))
+    expect(tab.locator(".js-plotly-plot")).to_have_count(2)
+    expect(page.locator("#current-set")).to_contain_text("newer@1")

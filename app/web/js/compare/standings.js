@@ -2,9 +2,9 @@
 import { asText, chart, draw } from "../core/chart.js";
 import { card, fill, h, table } from "../core/dom.js";
 import { percent, significant } from "../core/format.js";
+import { unitsOf } from "../core/units.js";
 
 const SPLITS = { by_moneyness: "Spot over strike", by_maturity: "Years to expiry", by_regime: "Regime" };
-const VOLS = new Set(["vol", "sigma", "jump_vol"]);
 
 export async function showStandings(container, { results }, snapshots) {
   const sample = results.some((each) => each.out_of_sample) ? "out_of_sample" : "in_sample";
@@ -52,11 +52,12 @@ function parameters({ label, parameters: byDay }, days) {
   const first = byDay.find(Boolean);
   if (!first) return null;
   const names = Object.keys(first).filter((name) => name !== "breaks" && typeof [first[name]].flat()[0] === "number");
+  const { heading, written } = unitsOf(first);
   // A piecewise parameter shows its range.
   const cell = (name, value) => {
     const ends = new Set([Math.min(...[value].flat()), Math.max(...[value].flat())]);
-    return [...ends].map((end) => (VOLS.has(name) ? percent(end) : significant(end, 3))).join(" to ");
+    return [...ends].map((end) => written(name, end)).join(" to ");
   };
   const rows = byDay.map((model, at) => [days[at], ...names.map((name) => (model ? cell(name, model[name]) : "–"))]);
-  return card(`Parameters of ${label}`, table(["Day", ...names.map((name) => (VOLS.has(name) ? `${name} %` : name))], rows));
+  return card(`Parameters of ${label}`, table(["Day", ...names.map((name) => heading(name, name))], rows));
 }

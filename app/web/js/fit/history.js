@@ -13,9 +13,26 @@ const TESTS = {
   chi_square: "Chi-square",
 };
 
+const pValue = (p) => (p != null && p < 0.001 ? "< 0.001" : fixed(p, 3));
+
+/** Wang's tests of several histories together. */
+export function jointTestsCard({ markets, fit: { tests } }) {
+  const leg = (at) => markets[at].pair ?? `leg ${at + 1}`;
+  const portfolios = (label, test) => [label, `${percent(test.share_passing, 0)}%`, pValue(test.median_p_value)];
+  const crosses = tests.crosses.map((test) => [test.legs.map(leg).join(", "), fixed(test.statistic), pValue(test.p_value)]);
+  return card(
+    "Tests of the dependence",
+    table(
+      ["Random portfolios", "Pass at 5%", "Median p-value"],
+      [portfolios("Long only", tests.long_only), portfolios("Long and short", tests.long_short)],
+    ),
+    table(["Cross of", "Chi-square", "p-value"], crosses),
+    h("p", { class: "muted" }, tests.note),
+  );
+}
+
 function testsCard(part) {
   const tests = Object.entries(part.fit.tests).map(([name, test]) => ({ name: TESTS[name] ?? name, ...test }));
-  const pValue = (p) => (p != null && p < 0.001 ? "< 0.001" : fixed(p, 3));
   const rows = tests.map((test) => [test.name, fixed(test.statistic, 3), pValue(test.p_value)]);
   const notes = tests.map((test) => h("p", { class: "muted" }, `${test.name}. ${test.note}`));
   return card(

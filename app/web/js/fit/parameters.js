@@ -1,10 +1,8 @@
 // A model's parameters, with vols in percent.
 import { card, h, table } from "../core/dom.js";
-import { percent, significant } from "../core/format.js";
+import { significant } from "../core/format.js";
+import { unitsOf } from "../core/units.js";
 import { expiryLabel } from "./smiles.js";
-
-const VOLS = new Set(["vol", "sigma", "xi", "jump_vol", "jump_mean"]);
-const VARIANCES = new Set(["v0", "theta"]); // in heston and svj, which alone have a v0
 
 /** Nested legs, innovations and matrices as [label, name, value]. */
 function flatten(model, set, prefix = "") {
@@ -20,14 +18,7 @@ function flatten(model, set, prefix = "") {
 
 export function parametersCard(set) {
   const { model } = set;
-  const isVariance = (name) => "v0" in model && VARIANCES.has(name);
-  const heading = (label, name) => (isVariance(name) ? `√${label}` : label);
-  function written(name, value) {
-    if (typeof value !== "number") return String(value);
-    if (isVariance(name)) return `${percent(Math.sqrt(value))}%`;
-    return VOLS.has(name) ? `${percent(value)}%` : significant(value);
-  }
-
+  const { heading, written } = unitsOf(model);
   const all = flatten(model, set);
   const stepped = all.filter(([, , value]) => Array.isArray(value));
   const constant = all.filter((each) => !stepped.includes(each));

@@ -3,7 +3,7 @@ import { card, fill, h } from "../core/dom.js";
 import { fixed, percent } from "../core/format.js";
 import { describeSet } from "../core/state.js";
 import { dependenceCard } from "./dependence.js";
-import { historyCards } from "./history.js";
+import { historyCards, jointTestsCard } from "./history.js";
 import { parametersCard } from "./parameters.js";
 import { residualsCard } from "./residuals.js";
 import { densityCard, smileCard } from "./smiles.js";
@@ -65,6 +65,7 @@ export async function showReport(container, set, signal) {
     ];
   });
   if (set.markets && parts[0].pair) cards.push(densityCard(set, parts[0]));
+  if (set.markets && set.fit?.tests) cards.unshift(jointTestsCard(set));
   const shown = [...cards.flat().filter(Boolean), parametersCard(set)];
   const details = h("div", { class: "pair" }, shown.map((each) => each.element ?? each));
   for (const old of container.querySelectorAll(".js-plotly-plot")) Plotly.purge(old);
