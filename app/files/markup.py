@@ -95,7 +95,7 @@ class _Collector:
 def read_markup(text: str, notes: list[str]) -> list[Sheet]:
     collector = _Collector()
     try:
-        parser = etree.HTMLParser(target=collector, encoding="utf-8")  # type: ignore[call-overload]
+        parser = etree.HTMLParser(target=collector, encoding="utf-8")  # type: ignore[arg-type]
         etree.fromstring(text.encode(errors="replace"), parser)
     except etree.LxmlError:
         raise PricingError("", "the HTML is damaged; save the table as CSV or xlsx") from None
