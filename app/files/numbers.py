@@ -86,7 +86,10 @@ def _mark_of_file(doubtful: str, sheet: Sheet | None) -> bool:
 
 
 def _plain_values(cells: Sequence[Cell]) -> list[float | None]:
-    """A short cut for long columns that hold only figures, where one cell settles that the point is decimal."""
+    """A short cut for long columns that hold only floats, or only figures with a point that is clearly decimal."""
+    floats: list[float | None] = [cell for cell in cells if isinstance(cell, float) and math.isfinite(cell)]
+    if len(floats) == len(cells):
+        return floats
     texts = [cell for cell in cells if isinstance(cell, str)]
     if len(texts) < len(cells) or not any(map(_PLAIN.fullmatch, texts)) or not all(map(_POINTED.fullmatch, texts)):
         return []
