@@ -9,7 +9,7 @@ import numpy as np
 
 from pricing.calibration.points import Laws
 from pricing.calibration.settings import FitSettings
-from pricing.calibration.space import STABILITY_UNIT
+from pricing.calibration.space import pull_toward
 from pricing.errors import RequestError
 from pricing.market.resolved import ResolvedMarket
 from pricing.models.base import Model
@@ -84,8 +84,7 @@ class DependenceSpace:
     def penalties(self, previous: Model | None) -> tuple[Floats, Floats]:
         if previous is None or not self._stability:
             return np.empty((0, len(self.lower))), np.empty(0)
-        pull = STABILITY_UNIT * self._stability**0.5
-        return pull * np.eye(len(self.lower)), pull * self.position(previous)
+        return pull_toward(self.position(previous), self._stability)
 
     def on_bounds(self, position: Floats) -> list[str]:
         names = ["nu0"] * self._frees_nu0 + [f"rho of legs {i} and {j}" for i, j in self._pairs]

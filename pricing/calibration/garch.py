@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing.calibration.points import Laws, Points
 from pricing.calibration.settings import FitSettings
-from pricing.calibration.space import STABILITY_UNIT
+from pricing.calibration.space import pull_toward
 from pricing.errors import RequestError
 from pricing.models.base import Model
 from pricing.models.garch.innovations import INNOVATIONS, Innovations
@@ -145,5 +145,4 @@ class GarchSpace(GarchCoordinates):
     def penalties(self, previous: Model | None) -> tuple[Floats, Floats]:
         if previous is None or not self._stability:
             return np.empty((0, len(self.names))), np.empty(0)
-        pull = STABILITY_UNIT * self._stability**0.5
-        return pull * np.eye(len(self.names)), pull * self.position(previous)
+        return pull_toward(self.position(previous), self._stability)

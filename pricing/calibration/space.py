@@ -16,7 +16,13 @@ from pricing.numerics.arrays import Floats
 
 _MOST_FREE_VALUES = 250
 _ON_BOUND = 1e-3  # in search coordinates
-STABILITY_UNIT = 1e-3
+_STABILITY_UNIT = 1e-3
+
+
+def pull_toward(position: Floats, stability: float) -> tuple[Floats, Floats]:
+    """The penalty that holds a fit near an earlier one's position, in the form of `Space.penalties`."""
+    pull = _STABILITY_UNIT * stability**0.5
+    return pull * np.eye(len(position)), pull * position
 
 
 class Space:
@@ -85,9 +91,9 @@ class Space:
             rows.append(np.diff(identity[own], axis=0) * (strength * self._stiffness[own][0] * nearness)[:, None])
             centres.append(np.zeros(len(nearness)))
         if previous is not None:
-            pull = STABILITY_UNIT * self._settings.stability**0.5
-            rows.append(identity * pull)
-            centres.append(pull * self.position(self.adapted(previous)))
+            matrix, centre = pull_toward(self.position(self.adapted(previous)), self._settings.stability)
+            rows.append(matrix)
+            centres.append(centre)
         matrix, centre = np.vstack(rows), np.concatenate(centres)
         used = matrix.any(axis=1)
         return matrix[used], centre[used]
