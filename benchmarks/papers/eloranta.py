@@ -1,20 +1,18 @@
 """Eloranta (2008): stochastic volatility with jumps, and parameters that change by period."""
 
-import json
 from collections.abc import Iterator
-from pathlib import Path
 
 import pricing
+from benchmarks.fit import EXAMPLE
 from benchmarks.papers.page import prose, table
 from pricing.calibration.report import Fit
 
-_SURFACE = json.loads((Path(__file__).parents[2] / "examples" / "eurusd-2012-08-23.json").read_text())
-_MARKET = pricing.Market(**_SURFACE["market"])
+_MARKET = pricing.Market(**EXAMPLE["market"])
 _PATHS = 1_000_000
 
 
 def _fitted(**settings: object) -> tuple[pricing.Calibration, Fit]:
-    quotes = [pricing.Quote(**quote) for quote in _SURFACE["quotes"]]
+    quotes = [pricing.Quote(**quote) for quote in EXAMPLE["quotes"]]
     found = pricing.calibrate("svj", _MARKET, quotes=quotes, settings=pricing.FitSettings.model_validate(settings))
     assert isinstance(found.fit, Fit)
     return found, found.fit
