@@ -154,8 +154,9 @@ class NginxServer(Server):
 class PostgresServer(Server):
     stop_signal = signal.SIGQUIT  # a crash, except that the children end too and shared memory is freed
 
-    def __init__(self) -> None:
-        self._binary = postgres_program("postgres")
+    def __init__(self, *, is_durable: bool = False) -> None:
+        """A durable one acknowledges a commit only once it is on the disk, as in production."""
+        self._binary, self._fsync = postgres_program("postgres"), "on" if is_durable else "off"
         super().__init__()
         if os.geteuid() == 0:
             self._hand_over_to_nobody()
@@ -180,8 +181,9 @@ class PostgresServer(Server):
 
     def _command(self) -> list[str | Path]:
         address = ["-h", "", "-k", self.folder, "-p", "5432"]
+        commits = [f"--fsync={self._fsync}", "--synchronous_commit=on"]
         # A zone other than UTC exposes code that forgets to convert.
-        return [self._binary, "-D", "data", *address, "--fsync=off", "--timezone=Asia/Tokyo"]
+        return [self._binary, "-D", "data", *address, *commits, "--timezone=Asia/Tokyo"]
 
     def _answers(self) -> bool:
         with suppress(psycopg.OperationalError), psycopg.connect(self.url("postgres")):

@@ -4,6 +4,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from datetime import date, timedelta
 
 import orjson
 
@@ -15,13 +16,15 @@ UNFINISHED = ("queued", "running")
 HESTON = {"type": "heston", "v0": 0.01, "kappa": 1.5, "theta": 0.012, "xi": 0.3, "rho": -0.3}
 SVJ = HESTON | {"type": "svj", "jump_intensity": 0.8, "jump_mean": -0.02, "jump_vol": 0.04}
 CALL = {"type": "vanilla", "option": "call", "strike": 1.38, "expiry": "6M"}
+NO_TOUCH = {"type": "touch", "pays": "no_touch", "lower": 1.28, "upper": 1.42, "expiry": "3M"}
+TODAY = date(2024, 3, 14)
 _TENORS = ("1W", "2W", "1M", "2M", "3M", "6M", "9M", "1Y", "18M", "2Y")
 _STEPS = 250
 
 
 def market(spot=1.35):
     """On a fixed day, so that midnight changes no answer."""
-    return {"pair": "EURUSD", "spot": spot, "rate_domestic": 0.04, "rate_foreign": 0.02, "valuation_date": "2024-03-14"}
+    return {"pair": "EURUSD", "spot": spot, "rate_domestic": 0.04, "rate_foreign": 0.02, "valuation_date": str(TODAY)}
 
 
 def vanilla(spot=1.35, model=SVJ):
@@ -54,9 +57,33 @@ def vanilla_book(rows, spot=1.35):
     return {"market": market(spot), "model": SVJ, "instruments": instruments, "greeks": True}
 
 
-def quotes_fit(atm=0.09, model="vg"):
-    quotes = [{"expiry": expiry, "atm": atm, "rr25": -0.006, "bf25": 0.002} for expiry in ("1M", "3M")]
+def quotes_fit(atm=0.09, model="vg", tenors=("1M", "3M")):
+    quotes = [{"expiry": expiry, "atm": atm, "rr25": -0.006, "bf25": 0.002} for expiry in tenors]
     return {"model": model, "market": market(), "quotes": quotes}
+
+
+def marks(atm=0.09, model="surface"):
+    """A fit to a whole run of tenors, as a desk marks it."""
+    return quotes_fit(atm, model, _TENORS)
+
+
+def booked_trades(count, weeks=12, strike=1.35):
+    """Vanillas as they were booked. They expire on that many Thursdays, and no two are alike."""
+    return [
+        CALL
+        | {"id": f"T{at}", "pair": "EURUSD", "notional": 1e6}
+        | {"strike": round(strike - 0.05 + 0.1 * at / count, 8), "expiry": str(TODAY + timedelta(weeks=1 + at % weeks))}
+        for at in range(count)
+    ]
+
+
+def scenarios(count, **moves):
+    """Each moves the spot by its own share, of up to 5%."""
+    return [{"spot": round(0.1 * (at + 1) / count - 0.05, 8), **moves} for at in range(count)]
+
+
+def blotter(trades):
+    return "\n".join(",".join(map(str, row)) for row in (trades[0], *map(dict.values, trades))).encode()
 
 
 def history_fit(count, model="nig", seed=1):
