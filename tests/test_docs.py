@@ -86,7 +86,7 @@ def test_relative_links_resolve(page):
 
 
 def test_the_listed_python_names_are_the_public_ones():
-    section = (ROOT / "docs/architecture.md").read_text().partition("## The Python interface")[2].partition("\n## ")[0]
+    section = (ROOT / "docs/library.md").read_text().partition("## Public names")[2].partition("\n## ")[0]
     first_column = " ".join(re.findall(r"^\| (`.*?) \|", section, re.MULTILINE))
     assert sorted(re.findall(r"`(\w+)", first_column)) == sorted(pricing.__all__)
     assert all(hasattr(pricing, name) for name in pricing.__all__)
