@@ -18,7 +18,7 @@ INSTALL := $(BIN)/python -m pip install -qq --disable-pip-version-check --no-dep
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: run check test lint kernels trials bench papers openapi pins
+.PHONY: run check test lint kernels trials bench papers pictures openapi pins
 
 run: $(VENV)/.project
 	@exec $(BIN)/fxpricer serve --host $(HOST) --port $(PORT) --workers $(WORKERS) $(SERVE_FLAGS)
@@ -50,6 +50,9 @@ trials: $(VENV)/.project $(VENV)/.development
 
 bench: $(VENV)/.project $(VENV)/.development
 	$(BIN)/python -m benchmarks
+
+pictures: $(VENV)/.project $(VENV)/.development
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.pictures
 
 # These two write through a temporary file, so that a failure leaves the committed one whole.
 papers: $(VENV)/.project $(VENV)/.development
