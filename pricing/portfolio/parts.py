@@ -26,7 +26,7 @@ from pricing.valuation.work import OverBudgetError, over_budget
 
 Answer = TypeVar("Answer")
 _STATE_WORK = 2e4
-_MOST_WARNINGS = 10
+MOST_WARNINGS = 10
 
 
 class Part(NamedTuple):
@@ -187,9 +187,11 @@ def gathered(lots: Sequence[Lot], outputs: Sequence[Values], count: int) -> Floa
 def problems_of(lots: Sequence[Lot], outputs: Sequence[Values], where: str = "") -> dict[int, PricingError]:
     """Return the problems of one revaluation of the whole book, by the position of each trade."""
     return {
-        lot.trades[at].at: PricingError(field, where + message)
+        lot.trades[at].at: error
         for lot, values in zip(lots, outputs, strict=True)
-        for at, field, message in values["problems"]
+        for positions, field, message in values["problems"]
+        for error in [PricingError(field, where + message)]
+        for at in positions
     }
 
 
@@ -204,4 +206,4 @@ def rates_of(lots: Sequence[Lot], rates: Mapping[str, float], count: int) -> Flo
 def other_warnings(outputs: Iterable[Values], known: Container[str]) -> list[str]:
     """Return the first few warnings of some revaluations that are not among the known ones."""
     raised = (text for values in outputs for _, own in values["warnings"] for text in own)
-    return list(dict.fromkeys(text for text in raised if text not in known))[:_MOST_WARNINGS]
+    return list(dict.fromkeys(text for text in raised if text not in known))[:MOST_WARNINGS]

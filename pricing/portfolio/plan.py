@@ -1,8 +1,10 @@
 """This module values a book at one moment, with its risk and its scenarios."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from pricing.cache import GridCache
@@ -14,6 +16,7 @@ from pricing.portfolio.past import Fixings
 from pricing.portfolio.results import PairChange, PairValue, PortfolioValuation, ScenarioValue, TradeValue
 from pricing.portfolio.revaluation import Values
 from pricing.portfolio.states import State
+from pricing.portfolio.totals import failed_in, total_of, totalled
 from pricing.portfolio.trades import Lot
 from pricing.risk.desk_units import DeskRisk, converted, summed
 from pricing.warning_codes import CodedWarning, WarningCode
@@ -87,6 +90,7 @@ class PortfolioPlan(Plan[PortfolioValuation]):
             for lot, given in zip(self._lots, self._given, strict=True)
         ]
         self._next_day = self._add_all(now.in_scenario(Scenario(days=1)), "greeks") if greeks else None
+        self._first_total = self.part_count  # The parts from here on serve only scenarios.
         self._moved = [self._add_all(state, f"scenarios.{at}") for at, (_, state) in enumerate(self._scenarios)]
 
     def _part(self, lot: Lot, state: State) -> Part:
@@ -95,6 +99,17 @@ class PortfolioPlan(Plan[PortfolioValuation]):
     def _add_all(self, state: State, cause: str) -> list[int]:
         return [self._add(self._part(lot, state), cause) for lot in self._lots]
 
+    def run_part(self, number: int) -> Values:
+        values = super().run_part(number)
+        return values if number < self._first_total else totalled(values)
+
+    def _total(self, number: int, output: Values, failed: set[int]) -> float:
+        """Return the amount of a part's trades, less those at the `failed` positions in its lot."""
+        if number < self._first_total:
+            return total_of(output, failed)
+        # A trade that fails only on another market is in this total, so the part is run again to take it out.
+        return output["amounts"][0] if failed == failed_in(output) else total_of(super().run_part(number), failed)
+
     def join(self, outputs: Sequence[Values]) -> PortfolioValuation:
         book, lots, count = self._book, self._lots, len(self._book.ids)
 
@@ -102,8 +117,8 @@ class PortfolioPlan(Plan[PortfolioValuation]):
             return gathered(lots, [outputs[each] for each in parts], count)
 
         problems = self._problems(outputs)
-        rates, given, booked = self._rates(self._first), amounts(self._given), amounts(self._booked)
-        thetas = None if self._next_day is None else (amounts(self._next_day) - booked).tolist()
+        rates = rates_of(lots, self._first.rates_to(self._currency), count)
+        thetas = None if self._next_day is None else (amounts(self._next_day) - amounts(self._booked)).tolist()
         trades = self._trades([outputs[each] for each in self._given], problems, rates.tolist(), thetas)
         by_pair: dict[str, list[int]] = {}
         for at, trade in enumerate(trades):
@@ -113,9 +128,9 @@ class PortfolioPlan(Plan[PortfolioValuation]):
         warnings += self._fixing_warnings(day := self._first.sets[0].day)
         pairs = [_pair_value(pair, [trades[at] for at in own], warnings) for pair, own in by_pair.items()]
         known, scenarios = {warning for trade in trades for warning in trade.warnings}, []
-        for (scenario, state), parts in zip(self._scenarios, self._moved, strict=True):
-            changes = (amounts(parts) - booked + given) * self._rates(state) - given * rates
-            moved = [_pair_change(each, float(changes[by_pair[each.pair]].sum())) for each in pairs]
+        all_changes = self._changes(outputs, problems)
+        for (scenario, state), parts, changes in zip(self._scenarios, self._moved, all_changes, strict=True):
+            moved = [_pair_change(each, changes[each.pair]) for each in pairs]
             doubts = other_warnings((outputs[each] for each in parts), known)
             doubts += [_OWN_VOL] * bool((scenario.vol or scenario.rr or scenario.bf) and book.has_own_vols)
             value, change = math.fsum(each.value for each in moved), math.fsum(each.change for each in moved)
@@ -126,8 +141,17 @@ class PortfolioPlan(Plan[PortfolioValuation]):
             value, error, self._currency, day, len(problems), pairs, scenarios, trades, list(dict.fromkeys(warnings))
         )
 
-    def _rates(self, state: State) -> Floats:
-        return rates_of(self._lots, state.rates_to(self._currency), len(self._book.ids))
+    def _changes(self, outputs: Sequence[Values], problems: Container[int]) -> Iterator[dict[str, float]]:
+        """Yield each scenario's change by pair, in the report currency."""
+        failed = [{row for row, trade in enumerate(lot.trades) if trade.at in problems} for lot in self._lots]
+        total = lru_cache(None)(lambda number, lot: self._total(number, outputs[number], failed[lot]))
+        before = self._first.rates_to(self._currency)
+        for (_, state), parts in zip(self._scenarios, self._moved, strict=True):
+            after, changes = state.rates_to(self._currency), defaultdict[str, float](float)
+            for at, lot in enumerate(self._lots):
+                moved, booked, given = (total(each[at], at) for each in (parts, self._booked, self._given))
+                changes[lot.pair] += (moved - booked + given) * after[lot.pair[3:]] - given * before[lot.pair[3:]]
+            yield changes
 
     def _problems(self, outputs: Sequence[Values]) -> dict[int, PricingError]:
         """Return each trade's first problem. One that fails on any market is in no total, so that all agree."""

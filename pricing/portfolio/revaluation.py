@@ -38,8 +38,8 @@ class Values(TypedDict):
     errors: list[float]
     statuses: list[Status]
     risks: list[dict[str, Any] | None]  # the fields of `DeskRisk`; empty if no risk was asked for
-    problems: list[tuple[int, str, str]]  # only of the trades that have one: the position, the field and the message
-    warnings: list[tuple[int, list[str]]]  # likewise
+    problems: list[tuple[list[int], str, str]]  # each once: the positions of its trades, the field and the message
+    warnings: list[tuple[int, list[str]]]  # only of the trades that have any, each after its position
 
 
 class Column(NamedTuple):
@@ -146,12 +146,15 @@ class Revaluation:
                 warnings.setdefault(at, []).extend(valuation.warnings)
             if valuation.greeks:
                 risks[at].append(desk_risk(valuation.greeks, notional, spot))
+        failed: dict[tuple[str, str], list[int]] = {}
+        for at, error in problems.items():
+            failed.setdefault((error.field, error.message), []).append(at)
         return Values(
             amounts=amounts.tolist(),
             errors=errors.tolist(),
             statuses=statuses,
             risks=[_total(risks.get(at)) for at in range(count if self._options.with_greeks else 0)],
-            problems=[(at, error.field, error.message) for at, error in problems.items()],
+            problems=[(positions, *cause) for cause, positions in failed.items()],
             warnings=[(at, list(dict.fromkeys(map(str, own)))) for at, own in warnings.items()],
         )
 

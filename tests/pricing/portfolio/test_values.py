@@ -7,7 +7,8 @@ from datetime import date
 import pytest
 
 from pricing import Market, PricingError, calibrate, instrument_from, model_from, price
-from pricing.portfolio import Fixing, Moment, ParameterSet, Scenario, value_portfolio
+from pricing.portfolio import Fixing, Moment, ParameterSet, Scenario, revaluation, value_portfolio
+from pricing.portfolio.lifecycle import remains_of
 from pricing.portfolio.plan import PortfolioPlan
 from pricing.valuation.roll import roll
 from tests.support.books import EURUSD, EXPIRY, MILLION, QUOTES, SPOT, USDJPY, fitted_set, gk_set, market, trade, valued
@@ -188,3 +189,29 @@ def test_a_set_from_a_later_day_takes_a_constant_roll_unless_told_otherwise():
 def test_a_refit_that_misses_its_shifted_quotes_says_so():
     book = value_portfolio([trade("vanilla")], Moment([fitted_set("heston")]), scenarios=[Scenario(bf=0.04)])
     assert any(warning.startswith("In the refit of EURUSD") for warning in book.scenarios[0].warnings)
+
+
+def test_what_a_scenario_keeps_does_not_grow_with_the_trades():
+    def kept(count):
+        far = [trade("vanilla", strike=50.0 + at) for at in range(count)]
+        plan = PortfolioPlan(far, Moment([EURUSD]), scenarios=[Scenario(spot=0.01)])
+        return plan.run_part(plan.part_count - 1)
+
+    assert kept(20)["warnings"][0][1]
+    assert len(json.dumps(kept(2000))) < 1.1 * len(json.dumps(kept(20)))
+
+
+def test_a_trade_that_fails_in_one_scenario_is_in_none(monkeypatch):
+    def remains(instrument, past):
+        if instrument.id == "frail" and past.market.spot < 1:
+            raise PricingError("strike", "it fails here")
+        return remains_of(instrument, past)
+
+    monkeypatch.setattr(revaluation, "remains_of", remains)
+    scenarios = [Scenario(spot=0.02), Scenario(spot=-0.2), Scenario()]
+    others = [trade("forward"), trade("digital"), trade("digital", expiry="2027-06-01")]  # The last lacks its fixing.
+    book = value_portfolio([trade("forward", id="frail"), *others], Moment([EURUSD]), scenarios=scenarios)
+    without = value_portfolio(others[:2], Moment([EURUSD]), scenarios=scenarios)
+    assert book.trades[0].problem.message == "in scenarios.1: it fails here"
+    assert [each.change for each in book.scenarios] == pytest.approx([each.change for each in without.scenarios])
+    assert book.scenarios[2].change == 0

@@ -1,0 +1,33 @@
+"""A scenario keeps only the total of each lot, so that memory does not grow with the trades times the scenarios."""
+
+import math
+import re
+from collections.abc import Container
+from itertools import chain
+
+from pricing.portfolio.parts import MOST_WARNINGS
+from pricing.portfolio.revaluation import Values
+
+_FIGURES = re.compile(r"\d+")
+
+
+def failed_in(values: Values) -> set[int]:
+    """Return the positions in its lot of the trades that failed in a revaluation."""
+    return {at for positions, _, _ in values["problems"] for at in positions}
+
+
+def total_of(values: Values, left_out: Container[int]) -> float:
+    """Return the sum of a lot's amounts, less those at some positions."""
+    return math.fsum(amount for at, amount in enumerate(values["amounts"]) if at not in left_out)
+
+
+def totalled(values: Values) -> Values:
+    """Return a lot's values with one amount for all the trades that did not fail, and a few warnings of each kind."""
+    by_kind: dict[str, list[str]] = {}
+    for text in dict.fromkeys(text for _, own in values["warnings"] for text in own):
+        by_kind.setdefault(_FIGURES.sub("", text), []).append(text)
+    warnings = list(chain.from_iterable(alike[:MOST_WARNINGS] for alike in by_kind.values()))
+    amount = total_of(values, failed_in(values))
+    return Values(
+        amounts=[amount], errors=[], statuses=[], risks=[], problems=values["problems"], warnings=[(0, warnings)]
+    )
