@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from pricing import PricingError
 
+ROWS_A_TRADE = 4  # A blotter also has rows for the legs of its strategies.
+
 
 class TooManyPoints(PricingError):
     """A history is over its limit."""
@@ -11,10 +13,11 @@ class TooManyPoints(PricingError):
 
 @dataclass(frozen=True)
 class FileLimits:
-    """These limits bound the bytes that a file unpacks to, and the points in a history."""
+    """These limits bound the bytes that a file unpacks to, the points in a history and the trades in a blotter."""
 
     unpacked_bytes: int = 128 * 2**20
     history_points: int = 100_000
+    trades: int | None = None
 
     def check_unpacked(self, size: int) -> None:
         if size > self.unpacked_bytes:
@@ -30,6 +33,14 @@ class FileLimits:
                 "",
                 f"the series is over the limit of {self.history_points:,} points (FXPRICER_MAX_HISTORY_POINTS); "
                 "keep a shorter period",
+            )
+
+    def check_blotter(self, rows: int) -> None:
+        if self.trades is not None and rows > ROWS_A_TRADE * self.trades:
+            raise PricingError(
+                "",
+                f"the blotter has {rows:,} rows, over the limit of {ROWS_A_TRADE * self.trades:,} "
+                f"({ROWS_A_TRADE} times FXPRICER_MAX_TRADES); split the file",
             )
 
 

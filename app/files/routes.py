@@ -27,10 +27,11 @@ _FILE_WORK, _BYTE_WORK = 1e6, 10.0
 
 async def _read(reader: Callable[[bytes, Choices, FileLimits], object], choices: Choices, call: TheCall) -> Response:
     data, limits = await call.read_body(), call.services.limits
+    on_files = FileLimits(limits.max_unpacked_bytes, limits.max_history_points, limits.max_trades)
 
     def answer() -> Response:
         effort.expect(_FILE_WORK + _BYTE_WORK * len(data))
-        return JsonResponse(reader(data, choices, FileLimits(limits.max_unpacked_bytes, limits.max_history_points)))
+        return JsonResponse(reader(data, choices, on_files))
 
     return await call.run(answer)
 

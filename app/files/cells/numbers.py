@@ -41,10 +41,10 @@ def without_footnote(cell: Cell) -> Cell:
 
 def is_number(cell: Cell) -> bool:
     """Return whether a cell is a number with either decimal mark."""
-    return _readings(cell) != (None, None)
+    return readings_of(cell) != (None, None)
 
 
-def _readings(cell: Cell) -> tuple[float | None, float | None]:
+def readings_of(cell: Cell) -> tuple[float | None, float | None]:
     """Return a cell's value as read with a decimal point, and as read with a decimal comma."""
     if isinstance(cell, float):
         return (cell, cell) if math.isfinite(cell) else (None, None)
@@ -74,13 +74,13 @@ def _marks(readings: Sequence[tuple[float | None, float | None]]) -> set[bool]:
 def _mark_of_file(doubtful: str, sheet: Sheet | None) -> bool:
     """Settle 1,234 and 1.234 by the other numbers in the sheet, and then by its separator."""
     others = (
-        [_readings(cell) for row in sheet.rows[:200] for cell in row[:50] if isinstance(cell, str)] if sheet else []
+        [readings_of(cell) for row in sheet.rows[:200] for cell in row[:50] if isinstance(cell, str)] if sheet else []
     )
     if len(marks := _marks(others)) == 1:
         return marks.pop()
     if "." in doubtful and not marks and not (sheet and sheet.separator == ";"):
         return False
-    point, comma = _readings(doubtful)
+    point, comma = readings_of(doubtful)
     raise ChoiceNeeded(
         "decimal_comma",
         f"{doubtful} can be read in two ways; set decimal_comma to true for {shown(comma)} or false for {shown(point)}",
@@ -103,7 +103,7 @@ def read_numbers(cells: Sequence[Cell], choices: Choices | None = None, sheet: S
     chosen = choices.decimal_comma if choices else None
     if not chosen and (plain := _plain_values(cells)):
         return Numbers(plain, [False] * len(cells), [])
-    readings = [_readings(cell) for cell in cells]
+    readings = [readings_of(cell) for cell in cells]
     marks = _marks(readings)
     if chosen is not None and marks == {not chosen}:
         odd = next(cell for cell, pair in zip(cells, readings, strict=True) if _marks([pair]))

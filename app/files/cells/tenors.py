@@ -12,23 +12,23 @@ _UNITS = {
     "Y": "y|yrs?|years?",
 }
 _UNIT = "|".join(_UNITS.values())
-_NAMED = {"on": "ON", "overnight": "ON", "sw": "1W", "spotweek": "1W"}
+_NAMED = {"on": "ON", "overnight": "ON", "tn": "TN", "tomnext": "TN", "sw": "1W", "spotweek": "1W"}
 _COUNTS = {"one": "1", "two": "2", "three": "3", "four": "4", "five": "5", "six": "6", "nine": "9", "ten": "10"}
 _COUNTED = re.compile(rf"p?(\d{{1,5}}(?:[.,]\d{{1,2}})?|{'|'.join(_COUNTS)})[ _-]*({_UNIT})\.?", re.ASCII)
 _YEARS_AND_MONTHS = re.compile(rf"(\d\d?) ?(?:{_UNITS['Y']}) ?(\d\d?) ?(?:{_UNITS['M']})", re.ASCII)
 _DAYS_IN = {"D": 1.0, "W": 7.0, "M": 365 / 12, "Y": 365.0}
 _LONGEST = 20
 
-# A tenor among other words. Only capitals make ON and SW tenors there.
+# A tenor among other words. Only capitals make ON, TN and SW tenors there.
 INNER_TENOR = re.compile(
-    rf"(?i:(?<![\d.,])(?:\d\d?y\d\d?m|\d{{1,4}}(?:\.\d\d?)?[ -]?(?:{_UNIT}))(?![a-z])|\bo/n\b|\bovernight\b)"
-    r"|\b(?:ON|SW)\b",
+    rf"(?i:(?<![\d.,])(?:\d\d?y\d\d?m|\d{{1,4}}(?:\.\d\d?)?[ -]?(?:{_UNIT}))(?![a-z])|\b[ot]/n\b|\bovernight\b)"
+    r"|\b(?:ON|TN|SW)\b",
     re.ASCII,
 )
 
 
 def read_tenor(text: str) -> str | None:
-    """Read `O/N` as ON, `SW` as 1W, `1 Month` as 1M and `1.5Y` as 18M. Return None if the text is no tenor."""
+    """Read `O/N` as ON, `T/N` as TN, `SW` as 1W, `1 Month` as 1M and `1.5Y` as 18M, or return None."""
     text = " ".join(text.lower().split()).rstrip(":*")
     return None if len(text) > _LONGEST else _read_tenor(text)
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import GetPydanticSchema
 
 from app.files.choices import Choices
+from app.files.formats.large_files import large_files_in_turn
 from app.files.limits import DEFAULT_LIMITS, FileLimits
 from app.files.source import Source
 from app.files.trades.reader import read_trades
@@ -40,6 +41,7 @@ class ParsedBlotter:
     source: Source | None
 
 
+@large_files_in_turn
 def read_blotter(data: bytes, choices: Choices | None = None, limits: FileLimits = DEFAULT_LIMITS) -> ParsedBlotter:
     """Return the trades of a blotter as they were booked. Raise PricingError if it has no table of trades."""
     parsed = read_trades(data, choices, limits=limits, as_booked=True)

@@ -71,7 +71,7 @@ def read_trades(
     """
     choices = choices or Choices()
     rows = find_trades(data, choices, limits, as_booked)
-    cells = CellReader((each for row in rows.found if not row.fault for each in row.cells.items()), choices, rows.sheet)
+    cells = CellReader({row.line: row.cells for row in rows.found if not row.fault}, choices, rows.sheet)
     builder = _TradeBuilder(rows.found, cells, rows.headers, pair, as_booked)
     trades = builder.trades()
     warnings = [*rows.sheet.notes, *cells.notes, *rows.notes]

@@ -31,6 +31,7 @@ from pricing.embedding import CURRENCIES
 _LEAST_HEADERS = 3
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 NAMES = ("id", "leg_of", "strategy_key")
+_TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum")
 _TERMS = ("type", "option", "strike", "expiry")
 
 
@@ -64,6 +65,7 @@ class TradeRows:
 def find_trades(data: bytes, choices: Choices, limits: FileLimits, as_booked: bool) -> TradeRows:
     """Find the one table of trades in a file, and return its rows with their cells by field."""
     sheet, top, notes = _table(_sheets(data, choices, limits))
+    limits.check_blotter(sum(map(any, sheet.rows[top + 1 :])))
     header = sheet.rows[top]
     columns, doubtful = _columns(header, sheet.rows[top + 1 :], notes, as_booked)
     rows = _rows(sheet, top, columns, doubtful, notes)
@@ -126,10 +128,11 @@ def _columns(
     unknown, harmless = [], []
     named = [at for at, name in enumerate(header) if name is not None]
     has_pair = "pair" in map(_field, header)
+    body = [row for row in body if len(row) - row.count(None) > 1]  # A lone cell, as a footer is, has no column.
     for at in sorted(named, key=lambda at: key(header[at]) in (*SECOND_CHOICES, "vol")):
         name, field = header[at], _field(header[at])
         cells = [row[at] for row in body if _is_filled(row[at]) and row[at] != name]
-        if field in (None, "notional_currency", "type") and 2 * sum(map(bool, map(pair_in, cells))) > len(cells):
+        if _holds_pairs(field, cells):
             # Pairs stand under many headers, such as CCY, Instrument or Ticker.
             field = None if has_pair and not field else "pair"
         elif field == "settlement" and not any(key(cell) in SETTLEMENTS for cell in cells):
@@ -161,6 +164,15 @@ def _columns(
     return dict(sorted(columns.items(), key=lambda each: each[1])), unknown
 
 
+def _holds_pairs(field: str | None, cells: list[Cell]) -> bool:
+    """Return whether a column holds pairs, though its header names no field or another one."""
+    if field not in (None, "notional_currency", "type"):
+        return False
+    pairs = [pair_in(cell) for cell in cells if key(cell) not in _TOTALS]
+    # No currency is a pair, so one decides: else a few bad cells would take the pair from every trade.
+    return any(pairs) if field == "notional_currency" else 2 * sum(map(bool, pairs)) > len(pairs)
+
+
 def _is_a_record(header: Cell, body: list[list[Cell]]) -> bool:
     """Return whether a column only records the deal, for trades that are priced as they stand today."""
     if _field(header) == "trade_date":  # A schedule counts back to it.
@@ -178,8 +190,9 @@ def _rows(sheet: Sheet, top: int, columns: dict[str, int], unknown: list[int], w
             continue
         cells = {f: row[at] for f, at in columns.items() if _is_filled(row[at])}
         cells |= {f: _half_width(cell) for f, cell in cells.items() if f not in NAMES}
-        has_terms = "expiry" in cells or "delivery_date" in cells or key(cells.get("type")) == "strategy"
-        is_total = key(filled[0]) in ("total", "totals", "subtotal", "grandtotal", "sum") and not has_terms
+        dates = {key(cells[field]) for field in ("expiry", "delivery_date") if field in cells}
+        has_terms = bool(dates.difference(_TOTALS)) or key(cells.get("type")) == "strategy"
+        is_total = key(filled[0]) in _TOTALS and not has_terms
         title = pair_in(filled[0]) if len(filled) == 1 else None
         is_note = len(filled) == 1 and (title or " " in shown(filled[0]) or cells.keys().isdisjoint(_TERMS))
         is_rule = all(BLANK.fullmatch(str(cell)) for cell in filled)

@@ -1,16 +1,16 @@
 """This module reads the cells of a file of trades. Its numbers share one decimal mark, and its dates one order."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from app.files.cells.dates import is_date, read_dates
-from app.files.cells.numbers import is_number, read_numbers
+from app.files.cells.numbers import is_number, read_numbers, readings_of
 from app.files.cells.sheet import Cell, Sheet, shown
 from app.files.cells.vol_units import as_decimal, refuse_mixed_units, vol_unit
-from app.files.choices import Choices
+from app.files.choices import ChoiceNeeded, Choices
 from app.files.trades.vocabulary import FLAGS, MONITORING, PERIODS, SETTLEMENTS, STYLES, key, pair_in
 from pricing import PricingError
 from pricing.embedding import parse_tenor
@@ -45,19 +45,25 @@ def _split_multiplier(cell: Cell) -> tuple[Cell, int]:
     return (match[1] + match[3], _SCALES[match[2][0].lower()]) if match else (cell, 1)
 
 
+def _figures(field: str, cell: Cell) -> list[Cell]:
+    """Return the parts of a cell that its field reads as numbers."""
+    if field == "notional":
+        return [_split_multiplier(cell)[0]]
+    return [cell] if field in _NUMBERS else _entries(cell) if field in _NUMBER_LISTS else []
+
+
 class CellReader:
     """This reads the cells of a file of trades as the values that instruments take."""
 
-    def __init__(self, cells: Iterable[tuple[str, Cell]], choices: Choices, sheet: Sheet) -> None:
-        """Settle the decimal mark and the date order from all the cells to be read, each with its field."""
+    def __init__(self, rows: Mapping[int, Mapping[str, Cell]], choices: Choices, sheet: Sheet) -> None:
+        """Settle the decimal mark and the date order from all the cells to be read, given by line and field."""
         amounts: list[Cell] = []
         times: list[Cell] = []
         vols: list[Cell] = []
-        for field, cell in dict.fromkeys(cells):
+        for field, cell in dict.fromkeys(each for row in rows.values() for each in row.items()):
             vols += [cell] * (field == "vol" and "%" not in shown(cell))
-            if field in _NUMBERS | _NUMBER_LISTS:
-                amounts += [_split_multiplier(cell)[0]] if field in _NUMBERS else _entries(cell)
-            elif field in _TIMES | _SCHEDULES:
+            amounts += _figures(field, cell)
+            if field in _TIMES | _SCHEDULES:
                 times += [cell] if field in _TIMES else _entries(cell)
         days = [cell for cell in times if is_date(cell, serials=True)]
         amounts += [cell for cell in times if not is_date(cell, serials=True)]
@@ -65,11 +71,39 @@ class CellReader:
         self._numbers = dict(zip(amounts, numbers.values, strict=True))
         self._dates = dict(zip(days, dates.values, strict=True))
         self.notes = [*numbers.notes, *dates.notes]
+        if choices.decimal_comma is None:
+            self._check_thousands(rows)
         self._vol_unit = 1.0
         if bare := [vol for cell in vols if (vol := self._numbers[cell]) and vol > 0]:
             self._vol_unit, notes = vol_unit(bare, choices, None)
             refuse_mixed_units([vol / self._vol_unit for vol in bare])
             self.notes += notes
+
+    def _check_thousands(self, rows: Mapping[int, Mapping[str, Cell]]) -> None:
+        """Ask before a rate such as 1.125 is read as 1125 on the word of one other row, which may be the slip."""
+        readings = {cell: readings_of(cell) for cell in self._numbers}
+        telling = {cell for cell, both in readings.items() if both.count(None) == 1}
+        grouped = {
+            cell for cell, (a, b) in readings.items() if a and b and abs(self._numbers[cell] or 0) > min(abs(a), abs(b))
+        }
+        if not grouped:
+            return
+        lines, doubtful = [], {}
+        for line, row in rows.items():
+            figures = [(field, each) for field, cell in row.items() for each in _figures(field, cell)]
+            if any(each in telling for _, each in figures):
+                lines.append(line)
+            elif rates := [each for field, each in figures if field != "notional" and each in grouped]:
+                doubtful[line] = rates[0]
+        if doubtful and len(lines) < 2:
+            line, cell = next(iter(doubtful.items()))
+            witness = f"line {lines[0]}" if lines else "a column that is left out"
+            reason = (
+                f"{cell} on line {line} is {shown(self._numbers[cell])} only if {witness} has the right decimal mark"
+            )
+            if not lines:
+                raise ChoiceNeeded.among("decimal_comma", reason, ["true", "false"])
+            raise ChoiceNeeded.among("decimal_comma", f"{reason}: mend it if not", [str("." in str(cell)).lower()])
 
     def value(self, field: str, cell: Cell) -> Any:
         """Return a cell as the value that its field takes. Raise PricingError if it cannot be read so."""

@@ -8,7 +8,7 @@ from typing import get_args
 
 import pytest
 
-from app.files.choices import ChoiceNeeded
+from app.files.choices import ChoiceNeeded, Choices
 from app.files.trades.blotter import read_blotter
 from app.files.trades.writer import write_trades
 from pricing import instrument_from
@@ -65,6 +65,7 @@ def test_booked_terms_are_read_as_a_desk_writes_them(cells, fields):
     [
         ({"Trade Date": "3M"}, "Trade Date"),
         ({"Vol": "high"}, "Vol"),
+        ({"Vol": "3M"}, "Vol"),
         ({"Notional Ccy": "JPY"}, "notional"),
         ({"Window End": "1M"}, "Window End"),
         ({"Exercise From": "1M"}, "Exercise From"),
@@ -93,6 +94,29 @@ def test_titles_give_the_pairs_and_a_repeated_id_fails():
     parsed = read_blotter(b"EURUSD\nid,type,strike,expiry\nA,call,1.3,3M\nUSD/JPY\nB,put,150,3M\nA,put,140,3M\n")
     assert [(trade["id"], trade["pair"]) for trade in parsed.trades] == [("A", "EURUSD"), ("B", "USDJPY")]
     assert (parsed.lines, [(each.line, each.id) for each in parsed.problems]) == ([3, 5], [(6, "A")])
+
+
+@pytest.mark.parametrize("rest", ["End of report", "Total,,,,,2", "?,call,1.3,3M,EUR,1\n?,put,1.3,3M,EUR,1"])
+def test_the_pairs_under_ccy_are_kept_whatever_else_is_in_that_column(rest):
+    parsed = read_blotter(f"CCY,type,strike,expiry,Notional Ccy,notional\nUSDJPY,call,150,3M,USD,2\n{rest}".encode())
+    assert [trade["pair"] for trade in parsed.trades] == ["USDJPY"]
+
+
+def test_a_total_may_have_its_label_under_the_expiries():
+    parsed = read_blotter(b"expiry,type,strike,notional\n3M,call,1.3,2\nTotal,,,2")
+    assert (len(parsed.trades), parsed.problems) == (1, [])
+
+
+@pytest.mark.parametrize(("usual", "slip", "is_comma"), [("1.125", "1,13", True), ("1,125", "1.13", False)])
+def test_one_slip_of_the_decimal_mark_does_not_make_other_strikes_thousands(usual, slip, is_comma):
+    def strikes(*cells, **choices):
+        text = "type;expiry;strike\n" + "".join(f"call;3M;{cell}\n" for cell in cells)
+        return [trade["strike"] for trade in read_blotter(text.encode(), Choices(**choices)).trades]
+
+    with pytest.raises(ChoiceNeeded, match=f"{usual} on line 2 is 1125 only if line 3") as asked:
+        strikes(usual, slip)
+    assert asked.value.choices == [str(is_comma).lower()]
+    assert strikes(usual, slip, decimal_comma=is_comma) == strikes(usual, slip, slip)[:2] == [1125, 1.13]
 
 
 class RandomTrades(random.Random):

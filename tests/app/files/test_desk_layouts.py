@@ -24,7 +24,7 @@ def test_wings_are_found(text: str) -> None:
     assert (quote.atm, quote.rr25, quote.bf25) == pytest.approx((0.09, -0.01, 0.002))
 
 
-@pytest.mark.parametrize(("name", "reason"), [("T/N", '"T/N" is no expiry'), ("Mar-27", "a month and no day")])
+@pytest.mark.parametrize(("name", "reason"), [("S/N", '"S/N" is no expiry'), ("Mar-27", "a month and no day")])
 def test_a_row_with_an_unknown_expiry_is_named_and_is_no_header(name: str, reason: str) -> None:
     parsed = read_quotes(f"{HEADER}1W,9,-1,0.2\n{name},9.1,-1,0.25\n1Y,10,-1,0.3".encode())
     assert [(quote.expiry, quote.bf25) for quote in parsed.quotes] == [("1W", 0.002), ("1Y", 0.003)]
@@ -112,3 +112,16 @@ def test_rows_may_open_with_the_pair_and_give_the_expiry_as_a_number(
     parsed = read_quotes(text.encode())
     assert parsed.pair == "USDJPY"
     assert [(quote.expiry, quote.atm) for quote in parsed.quotes] == list(zip(expiries, (0.091, 0.095), strict=True))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Tenor,ATM,Fwd points\nO/N,9,0.4\nT/N,9.1,0.5\n1M,9.5,14.2",
+        ",O/N,T/N,1M\nATM,9,9.1,9.5",
+        "ON ATM,TN ATM,1M ATM\n9,9.1,9.5",
+    ],
+)
+def test_tom_next_is_an_expiry_of_vols(text: str) -> None:
+    quotes = read_quotes(text.encode()).quotes
+    assert [(quote.expiry, quote.atm) for quote in quotes] == [("ON", 0.09), ("TN", 0.091), ("1M", 0.095)]

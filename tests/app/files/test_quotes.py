@@ -47,7 +47,8 @@ def workbook(**sheets: list[list[Any]]) -> bytes:
         ("1W", "SW|S/W|1 wk|1 Week"),
         ("1M", "1 Month|1MO|1m|1-mth|one month|01M"),
         ("18M", "18M|1.5Y|1Y6M|18 months"),
-        (None, "T/N|0M|1.3M|25D RR|May|"),
+        ("TN", "T/N|tn|Tom/Next|tom-next"),
+        (None, "S/N|0M|1.3M|25D RR|May|"),
     ],
 )
 def test_tenor_spellings(tenor: str | None, spellings: str) -> None:
@@ -206,7 +207,7 @@ def test_refusals_name_their_cause(text: str, cause: str) -> None:
 
 
 def test_all_that_is_left_out_is_reported() -> None:
-    parsed = read("Tenor,ATM,25RR,25BF,Vega\nT/N,6,0,0,1\n1M,7.1,n/a,,1\n2M,,-0.4,0.2,1\n3M,7,-40,0.2,1\n6M,-,-,-,-")
+    parsed = read("Tenor,ATM,25RR,25BF,Vega\nS/N,6,0,0,1\n1M,7.1,n/a,,1\n2M,,-0.4,0.2,1\n3M,7,-40,0.2,1\n6M,-,-,-,-")
     assert fields(parsed) == [{"expiry": "1M", "atm": 0.071}]
     for part in ('"Vega"', "lines 2, 6", '"n/a"', "2M (line 4) was skipped", "3M (line 5) was skipped"):
         assert part in " ".join(parsed.warnings)
