@@ -11,7 +11,7 @@ from openpyxl import Workbook
 
 KINDS = ("csv", "tsv", "html", "zip", "xlsx")
 
-_ODD_CELLS = (
+ODD_CELLS = (
     *("", " ", "-", ".", ",", "%", "N/A", "#N/A", "nan", "inf", "-inf", "1e999", "1e-999", "1e308", "-1e308", "5e-324"),
     *("0", "-0", "-1", "0%", "1e-300", "9" * 400, "9" * 5000, "1,234", "1.234,5", "(0.5)", "−0.5", "²", "٣", "１２"),
     *("1/0", "7.1 / 7.4", "0/0", "1.25*", "0000-00-00", "9999-12-31", "0001-01-01", "31/02/2024", "01/02/03", "Mar-27"),
@@ -129,7 +129,7 @@ def written(rows, kind, random):
 def spoil_table(rows, random):
     """In place."""
     at = random.randrange(len(rows))
-    row, column, odd = rows[at], random.randrange(len(rows[at]) or 1), random.choice(_ODD_CELLS)
+    row, column, odd = rows[at], random.randrange(len(rows[at]) or 1), random.choice(ODD_CELLS)
     match random.randrange(10):
         case 0:
             rows.insert(random.randrange(len(rows)), random.choice(([*row], [], [odd], [odd] * len(row))))
