@@ -85,6 +85,40 @@ def test_relative_links_resolve(page):
             assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], link
 
 
+CALL = {"type": "vanilla", "option": "call", "strike": 1.35, "expiry": 0.1}
+KNOCK_OUT = CALL | {"type": "barrier", "upper": 1.45, "knock": "out"}
+TRADES_BY_ROW = {
+    "Forward": CALL | {"type": "forward"},
+    "Other payoff at expiry": CALL,
+    "Barrier or touch, continuous": KNOCK_OUT,
+    "Barrier or touch, on dates": KNOCK_OUT | {"monitoring": 4},
+    "Early exercise": CALL | {"exercise": 4},
+    "Geometric Asian": CALL | {"type": "asian", "fixings": 4, "average": "geometric"},
+    "Arithmetic Asian": CALL | {"type": "asian", "fixings": 4},
+    "TARF": CALL | {"type": "tarf", "fixings": 2, "target": 0.05},
+}
+
+
+def default_engine(model, trade):
+    market = pricing.Market(spot=1.35, rate_domestic=0.04, rate_foreign=0.02)
+    fields = {"quotes": [{"expiry": 0.1, "atm": 0.1}]} if model == "lsv" else MODELS[model].example_fields()
+    built, instrument = pricing.model_from({"type": model, **fields}), pricing.instrument_from(trade)
+    try:
+        return pricing.price(market, built, instrument).engine
+    except pricing.PricingError:
+        return "Refused"
+
+
+@pytest.mark.parametrize("row", TRADES_BY_ROW)
+def test_the_table_of_default_engines_is_true(row):
+    page = (ROOT / "docs/engines.md").read_text().replace("`", "")
+    columns, cells = (
+        re.search(rf"^\| {first} \| (.*) \|$", page, re.MULTILINE)[1].split(" | ") for first in ("trade", row)
+    )
+    listed = {model: cell for models, cell in zip(columns, cells, strict=True) for model in models.split(", ")}
+    assert {model: default_engine(model, TRADES_BY_ROW[row]) for model in listed} == listed
+
+
 def test_the_listed_python_names_are_the_public_ones():
     section = (ROOT / "docs/library.md").read_text().partition("## Public names")[2].partition("\n## ")[0]
     first_column = " ".join(re.findall(r"^\| (`.*?) \|", section, re.MULTILINE))
