@@ -87,6 +87,7 @@ def test_relative_links_resolve(page):
 
 CALL = {"type": "vanilla", "option": "call", "strike": 1.35, "expiry": 0.1}
 KNOCK_OUT = CALL | {"type": "barrier", "upper": 1.45, "knock": "out"}
+OTHER_MODELS = {"lsv": {"quotes": [{"expiry": 0.1, "atm": 0.1}]}, "garch": {"omega": 1e-6, "alpha": 0.06, "beta": 0.9}}
 TRADES_BY_ROW = {
     "Forward": CALL | {"type": "forward"},
     "Other payoff at expiry": CALL,
@@ -101,7 +102,7 @@ TRADES_BY_ROW = {
 
 def default_engine(model, trade):
     market = pricing.Market(spot=1.35, rate_domestic=0.04, rate_foreign=0.02)
-    fields = {"quotes": [{"expiry": 0.1, "atm": 0.1}]} if model == "lsv" else MODELS[model].example_fields()
+    fields = OTHER_MODELS.get(model) or MODELS[model].example_fields()
     built, instrument = pricing.model_from({"type": model, **fields}), pricing.instrument_from(trade)
     try:
         return pricing.price(market, built, instrument).engine
