@@ -15,6 +15,7 @@ from app.http import errors, page
 from app.http.access import Access
 from app.http.description import describe
 from app.http.fast_path.dispatch import FastPath
+from app.http.fast_path.interpreter import tune_interpreter
 from app.http.observation import Observation
 from app.http.paths import HeadAsGet
 from app.jobs import routes as jobs
@@ -25,6 +26,7 @@ from app.prices import routes as prices
 from app.services import open_services
 from app.settings import Settings
 from app.status import routes as status
+from app.warm_up import warming_up
 
 _DESCRIPTION = """Prices FX options under models with jumps and stochastic volatility, and fits them to the market.
 
@@ -32,15 +34,24 @@ Rates and volatilities are decimals, and times are years, ACT/365. In EURUSD, EU
 Every refusal is `application/problem+json` and names the field at fault."""
 
 
-def create_app(settings: Settings | None = None, on_warm: Callable[[], None] = lambda: None) -> FastAPI:
-    """Build the service, from the environment if no settings are given. It calls `on_warm` once it can answer."""
+def create_app(
+    settings: Settings | None = None,
+    on_warm: Callable[[], None] = lambda: None,
+    on_start: Callable[[], None] = lambda: None,
+) -> FastAPI:
+    """Build the service, from the environment if no settings are given.
+
+    It calls `on_start` once it can answer, and `on_warm` once every kernel is loaded too.
+    """
     settings = settings or Settings.from_environment()
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[dict[str, object]]:
         with open_services(settings) as opened:
-            on_warm()
-            yield {"services": opened}
+            tune_interpreter()
+            on_start()
+            with warming_up(then=(tune_interpreter, on_warm)):
+                yield {"services": opened}
 
     app: FastAPI = FastAPIOffline(
         title="fxpricer",

@@ -6,7 +6,6 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 
 from app import logs
-from app.http.fast_path.interpreter import tune_interpreter
 from app.http.scheduler import Scheduler
 from app.jobs.service import JobService, open_job_service
 from app.metrics import CountedCache, StoredFigures
@@ -15,7 +14,6 @@ from app.prices.grid_cache import open_cache
 from app.prices.service import PricingService
 from app.settings import Limits, Settings
 from app.store import BookStore, ParameterStore, StoreUnavailableError
-from app.warm_up import warm_up
 
 logger = logging.getLogger(__name__)
 
@@ -43,8 +41,6 @@ def open_services(settings: Settings) -> Iterator[Services]:
             store.migrate()
         except StoreUnavailableError as error:  # `serve` has migrated it; this process replaces one that died.
             logger.warning("The database is unavailable: %s", error.reason)
-        warm_up()
-        tune_interpreter()
         parameter_sets = ParameterSetService(store)
         prices = PricingService(parameter_sets, CountedCache(grids))
         jobs = stack.enter_context(open_job_service(prices, settings.limits))

@@ -1,4 +1,7 @@
-"""An operator's settings are read from the environment and checked once."""
+"""An operator's settings are read from the environment and checked once.
+
+A driver is imported only to check a URL of its kind, so that a service without Postgres or Redis starts sooner.
+"""
 
 import hashlib
 import math
@@ -9,12 +12,7 @@ from typing import Self
 from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
-from psycopg import ProgrammingError
-from psycopg.conninfo import conninfo_to_dict
-from redis import ConnectionPool
-from redis.connection import parse_url
 from sqlalchemy import URL, make_url
-from sqlalchemy.dialects.postgresql.psycopg import PGDialect_psycopg
 from sqlalchemy.exc import ArgumentError
 
 DATABASE_VARIABLE = "FXPRICER_DATABASE_URL"
@@ -156,8 +154,8 @@ def parse_api_keys(text: str) -> tuple[ApiKey, ...]:
 def parse_database_url(text: str) -> URL:
     """Return the database's URL as SQLAlchemy needs it, with the driver that this package installs."""
     try:
-        url = _read_url(text)
-    except (ArgumentError, ProgrammingError, ValueError):
+        url = _read_postgres_url(text) if text.startswith("postgres") else make_url(text)
+    except (ArgumentError, ValueError):
         raise SettingsError(DATABASE_VARIABLE, _DATABASE_FORMS) from None
     if url.drivername in ("postgresql", "postgres", "postgresql+psycopg"):
         # A bare @ moves the rest of the password into a part that connection errors quote.
@@ -171,18 +169,24 @@ def parse_database_url(text: str) -> URL:
     return url
 
 
-def _read_url(text: str) -> URL:
+def _read_postgres_url(text: str) -> URL:
     """Read a URL, and move libpq's forms of host into its query, where SQLAlchemy understands them."""
+    from psycopg import ProgrammingError
+    from psycopg.conninfo import conninfo_to_dict
+    from sqlalchemy.dialects.postgresql.psycopg import PGDialect_psycopg
+
     if match := _LIBPQ_HOSTS.fullmatch(text):
-        url, hosts = make_url(match[1] + match[3]), conninfo_to_dict(f"postgresql://{match[2]}")
+        try:
+            url, hosts = make_url(match[1] + match[3]), conninfo_to_dict(f"postgresql://{match[2]}")
+        except ProgrammingError as error:
+            raise ValueError from error
         url = url.set(query={**{name: str(value) for name, value in hosts.items()}, **url.query})
     else:
         url = make_url(text)
     host, port = url.query.get("host"), url.query.get("port", url.port)
     if isinstance(host, str) and port and "," not in str(port):  # To libpq, one port serves every host.
         url = url.update_query_dict({"port": ",".join(str(port) for _ in host.split(","))})
-    if url.drivername.startswith("postgres"):
-        PGDialect_psycopg().create_connect_args(url)  # type: ignore[no-untyped-call]  # It checks the ports.
+    PGDialect_psycopg().create_connect_args(url)  # type: ignore[no-untyped-call]  # It checks the ports.
     return url
 
 
@@ -192,6 +196,8 @@ def _default_database_url() -> str:
 
 
 def _check_redis_url(text: str) -> None:
+    from redis import ConnectionPool
+
     if not _is_redis_url(text):
         raise SettingsError(REDIS_VARIABLE, f"{_REDIS_FORMS}, {_ESCAPE_HINT}")
     try:
@@ -202,6 +208,8 @@ def _check_redis_url(text: str) -> None:
 
 
 def _is_redis_url(text: str) -> bool:
+    from redis.connection import parse_url
+
     try:
         options = parse_url(text)  # type: ignore[no-untyped-call]
     except ValueError:

@@ -15,7 +15,7 @@ _SLICE_WORK = 0.1 * STEPS_A_SECOND
 class Effort:
     """An effort is told of the core's work, and by default ignores it.
 
-    A subclass may block in either method, or raise anything but a PricingError to stop the work.
+    A subclass may block in any method, or raise anything but a PricingError to stop the work.
     """
 
     budget = DEFAULT_BUDGET
@@ -25,6 +25,9 @@ class Effort:
 
     def spend(self, work: float) -> None:
         """Report a small step of work before it starts. Any thread may call this."""
+
+    def expect_wait(self) -> None:
+        """Announce a wait that is no work of the request's own, as while a kernel is compiled or loaded."""
 
 
 # A context variable and not an argument: it would otherwise pass through every function down to the innermost loops.

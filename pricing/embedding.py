@@ -33,6 +33,8 @@ from pricing.models import JOINT_MODELS, MODELS, ONE_MARKET_MODELS, AnyModel
 from pricing.models.base import Model
 from pricing.models.garch.model import Garch
 from pricing.models.joint.base import MOST_LEGS, JointModel
+from pricing.numerics.cores import available_cores
+from pricing.numerics.kernel_cache import compiled_marker
 from pricing.portfolio.booking import booked
 from pricing.portfolio.explanation import ExplainPlan
 from pricing.portfolio.inputs import CurrencyCode, Fixing, Moment, ParameterSet, Scenario
@@ -58,6 +60,9 @@ __all__ = [  # noqa: RUF022 (grouped by purpose)
     "fit_work",
     "joint_fit_work",
     "over_budget",
+    # Compiling the kernels ahead of their use
+    "available_cores",
+    "compiled_marker",
     # Running a request in parts, and keeping grids between requests
     "Batch",
     "Outcome",

@@ -1,4 +1,4 @@
-"""The service holds its port alone from the start, and listens on it only once it is warm.
+"""The service holds its port alone from the start, and listens on it only once it can answer.
 
 Until then a connection is refused and not queued, so that a load balancer sends it to another replica.
 """

@@ -1,15 +1,15 @@
 """`fxpricer serve` starts the service, and `fxpricer migrate` brings its database up to date."""
 
-import http.client
 import ipaddress
 import json
 import os
 import sys
 import tempfile
 import threading
-import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
 
 from app.cli import supervisor
 from app.cli.environment import prepare
@@ -37,10 +37,10 @@ def serve(settings: Settings, host: str, port: int, workers: int, no_auth: bool,
         check_exposure(settings, address, no_auth)
         migrate(settings)
         prepare()
-        print("Starting. A first start compiles the pricing kernels, which can take a minute.", flush=True)
-        welcome = address, port, bool(settings.api_keys), root_path
-        threading.Thread(target=_welcome_when_ready, args=welcome, daemon=True).start()
-        supervisor.run(settings, listener, workers, root_path)
+        news, reports = Pipe(duplex=False)
+        welcome = news, workers, address, port, bool(settings.api_keys), root_path
+        threading.Thread(target=_welcome, args=welcome, daemon=True).start()
+        supervisor.run(settings, listener, workers, root_path, reports)
 
 
 def check_exposure(settings: Settings, address: str, no_auth: bool) -> None:
@@ -67,25 +67,22 @@ def _shared_metrics(workers: int) -> Iterator[None]:
         yield
 
 
-def _welcome_when_ready(address: str, port: int, has_keys: bool, root_path: str) -> None:
+def _welcome(news: Connection, workers: int, address: str, port: int, has_keys: bool, root_path: str) -> None:
+    """Print the addresses once a process answers, and another line once all are warm."""
     if ipaddress.ip_address(address).is_unspecified:
         address = "::1" if ":" in address else "127.0.0.1"
-    while not _answers(address, port):
-        time.sleep(0.05)
     url = f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}"
     body = json.dumps(SAMPLE_REQUEST, separators=(",", ":"))
     key = " -H 'Authorization: Bearer YOUR-SECRET'" * has_keys
     pages = f"the proxy's {root_path}" if root_path else url
+    news.recv()
     print(
-        f"fxpricer is ready at {url} (Ctrl-C stops it)\n"
+        f"Serving at {url} (Ctrl-C stops it)\n"
         f"The desk page is at {pages}/ and the API is described at {pages}/docs\n"
-        f"Try:\n  curl {url}/price{key} -H 'Content-Type: application/json' -d '{body}'",
+        f"Try:\n  curl {url}/price{key} -H 'Content-Type: application/json' -d '{body}'\n"
+        "Warming up. A first start compiles the pricing kernels, and an early request waits for its own.",
         flush=True,
     )
-
-
-def _answers(address: str, port: int) -> bool:
-    with suppress(OSError, http.client.HTTPException), closing(http.client.HTTPConnection(address, port, 5)) as client:
-        client.request("GET", "/health", headers={"Host": "localhost"})
-        return client.getresponse().status == 200
-    return False
+    while workers:
+        workers -= news.recv() == supervisor.WARM
+    print(f"fxpricer is ready at {url}", flush=True)

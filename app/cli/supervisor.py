@@ -1,5 +1,6 @@
 """The supervisor runs uvicorn in this process, or in several that end when this one does."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -7,6 +8,7 @@ import socket
 import threading
 import time
 from functools import partial
+from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any, cast
 
@@ -21,13 +23,15 @@ from app.cli.port import listen
 from app.http.connections import Connections
 from app.settings import Settings
 
+STARTED, WARM = "started", "warm"  # what each process reports, in this order
+
 _ORPHAN_SECONDS = 3.0  # for the requests in flight; the port must be free for the supervisor's replacement
 
 
-def run(settings: Settings, listener: socket.socket, workers: int, root_path: str) -> None:
+def run(settings: Settings, listener: socket.socket, workers: int, root_path: str, reports: Connection) -> None:
     """Serve until a signal. Uvicorn's own command would look for a package `app` in the current folder first."""
     config = uvicorn.Config(
-        partial(_application, listener),
+        partial(_application, listener, reports),
         factory=True,
         workers=workers,
         loop="auto",  # uvloop wherever it exists
@@ -40,7 +44,7 @@ def run(settings: Settings, listener: socket.socket, workers: int, root_path: st
         server_header=False,
         log_level="warning",
         timeout_keep_alive=settings.limits.keep_alive_seconds,
-        timeout_worker_healthcheck=60,  # a worker that is compiling is slow to answer, but not dead
+        timeout_worker_healthcheck=60,  # a worker that is starting is slow to answer, but not dead
     )
     if not (_run_alone if workers == 1 else _run_several)(config, listener):
         raise CommandError("the service did not start")
@@ -70,13 +74,18 @@ class _Supervisor(Multiprocess):
         super().terminate_all()
 
 
-def _application(listener: socket.socket) -> ASGIApp:
+def _application(listener: socket.socket, reports: Connection) -> ASGIApp:
     """Build the service, in each process that will run it."""
     if supervisor := multiprocessing.parent_process():
         threading.Thread(target=_follow, args=(supervisor,), name="follow supervisor", daemon=True).start()
+    gc.disable()  # Importing leaves little garbage, and looking for it would add a tenth to the time.
     from app.main import create_app  # NumPy must load only after its environment is set.
 
-    return create_app(on_warm=partial(listen, listener))
+    def on_start() -> None:
+        listen(listener)
+        reports.send(STARTED)
+
+    return create_app(on_start=on_start, on_warm=partial(reports.send, WARM))
 
 
 def _follow(supervisor: BaseProcess) -> None:

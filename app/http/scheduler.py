@@ -66,6 +66,9 @@ class _OnLoop(Meter):
         if self.spent > _QUICK or self.expected > _QUICK:
             raise NeedsThread
 
+    def expect_wait(self) -> None:
+        raise NeedsThread
+
 
 class _WorkQueue:
     """A queue runs a few requests at once, and holds others in the order of their arrival."""

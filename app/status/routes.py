@@ -10,6 +10,7 @@ from app.http.problem import refusals
 from app.http.routing import TheCall, new_router
 from app.parameter_sets.service import SOFTWARE_VERSION
 from app.status.catalogue import Catalogue, catalogue
+from app.warm_up import is_warm
 
 router = new_router("Service")
 
@@ -35,6 +36,8 @@ async def health() -> Status:
 @router.get("/ready", responses=refusals(503))
 def ready(call: TheCall) -> Status:
     """Confirm that the kernels are warm, and that the database is reachable and has room."""
+    if not is_warm():
+        raise HTTPException(503, "The pricing kernels are not all warm yet. A request waits for those that it needs.")
     store = call.services.parameter_sets.store
     if not store.ping():
         raise HTTPException(503, "The database is unreachable. Requests that carry their own model still price.")

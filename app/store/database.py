@@ -8,7 +8,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import psycopg
 import sqlalchemy as sa
 
 from app.http.fast_path.event_loop import forbid_rerun, leave_event_loop
@@ -16,11 +15,11 @@ from app.settings import parse_database_url
 from app.store import schema
 from app.store.backend import Backend
 from app.store.errors import StoreBusyError, StoreFullError, StoreUnavailableError
-from app.store.postgres import Postgres
 from app.store.sqlite import Sqlite, is_locked, is_out_of_room
 from app.store.stalls import SLOW_SECONDS, StallGuard
 
 _LEAST_ROOM_BYTES = 2**18
+_LOCK_NOT_AVAILABLE, _DISK_FULL = "55P03", "53100"  # Postgres's SQLSTATE codes
 
 
 class Database:
@@ -29,9 +28,13 @@ class Database:
     def __init__(self, url: str, silence_seconds: float) -> None:
         parsed = parse_database_url(url)
         self.is_sqlite = parsed.drivername == "sqlite"
-        self._backend: Backend = (
-            Sqlite(Path(str(parsed.database))) if self.is_sqlite else Postgres(parsed, silence_seconds)
-        )
+        self._backend: Backend
+        if self.is_sqlite:
+            self._backend = Sqlite(Path(str(parsed.database)))
+        else:
+            from app.store.postgres import Postgres  # A driver is imported only if it is used, to start sooner.
+
+            self._backend = Postgres(parsed, silence_seconds)
         self.file, self.silence_seconds = self._backend.file, silence_seconds
         self._stalls = StallGuard(self._is_answering)
 
@@ -106,9 +109,10 @@ def _reporting_failure() -> Iterator[None]:
 
 
 def _kind_of(error: BaseException | None) -> type[StoreUnavailableError]:
-    if is_locked(error) or isinstance(error, psycopg.errors.LockNotAvailable):
+    state = getattr(error, "sqlstate", None)
+    if is_locked(error) or state == _LOCK_NOT_AVAILABLE:
         return StoreBusyError
-    if is_out_of_room(error) or isinstance(error, psycopg.errors.DiskFull):
+    if is_out_of_room(error) or state == _DISK_FULL:
         return StoreFullError
     return StoreUnavailableError
 

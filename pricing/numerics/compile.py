@@ -11,16 +11,30 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import intrinsic
 
+from pricing import effort
 from pricing.numerics.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class _BeforeCompiling(event.Listener):  # type: ignore[misc]
+    """This warns the caller before a kernel is compiled or loaded, or has to wait for another thread's."""
+
+    def on_start(self, _: event.Event) -> None:
+        effort.current().expect_wait()
+
+    def on_end(self, _: event.Event) -> None: ...
+
+
+event.register("numba:compiler_lock", _BeforeCompiling())
+
+
 def _compiler(*, cached: bool, **options: Any) -> Callable[[Function], Function]:
     def compile_lazily(function: Function) -> Function:
-        compiled = numba.njit(error_model="numpy", forceinline=True, **options)(function)
+        compiled = numba.njit(error_model="numpy", forceinline=True, no_cfunc_wrapper=True, **options)(function)
         if cached:
             compiled._cache = KernelCache(function)
         return cast(Function, compiled)

@@ -26,6 +26,7 @@ import numpy
 import scipy
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 from platformdirs import user_cache_path
 
@@ -33,6 +34,8 @@ _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^ *from pricing([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _SECONDS_KEPT = 30 * 86400  # Another release may still be running from the same folder.
+
+_folders: set[str] = set()  # of every kernel that has been declared
 
 
 @cache
@@ -71,6 +74,12 @@ def _digest_of(source: Path) -> str:
     return hashlib.sha256(b"".join([repr(versions).encode(), *map(Path.read_bytes, sorted(sources))])).hexdigest()[:20]
 
 
+def compiled_marker() -> Path:
+    """Return the path of a file by which a caller can note that all of today's kernels are stored for this machine."""
+    identity = repr((sorted(_folders), cpu_target.target_context.codegen().magic_tuple()))
+    return _root() / f"kernels-{hashlib.sha256(identity.encode()).hexdigest()[:20]}.compiled"
+
+
 class KernelCache(NullCache):  # type: ignore[misc]
     """This is the disk cache of one kernel, with the methods that a numba dispatcher calls."""
 
@@ -78,6 +87,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         self._name, self._module = function.__qualname__, function.__module__
         # Taken at import: by the first call, an upgrade may have replaced the files that this process runs.
         self._folder = _root() / f"{self._module}-{_digest_of(Path(function.__code__.co_filename))}"
+        _folders.add(self._folder.name)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Return the kernel compiled for these argument types, or None if no whole copy is stored."""

@@ -10,6 +10,7 @@ import uvicorn
 
 from app.main import create_app
 from app.settings import Settings
+from app.warm_up import warm_up
 from benchmarks.processes import wait_until
 from tests.support.conformance import check_answer
 from tests.support.paths import ROOT
@@ -42,6 +43,7 @@ class Client(httpx.Client):
 @contextmanager
 def running(database_url, redis_url=None, **settings):
     """In a thread of this process, so that tests can patch the core and a warning in it is an error."""
+    warm_up()
     app = create_app(Settings(database_url, redis_url, **settings))
     server = uvicorn.Server(uvicorn.Config(app, ws="none", lifespan="on", log_config=None, access_log=False))
     with socket.create_server(("127.0.0.1", 0)) as listener:
@@ -49,7 +51,7 @@ def running(database_url, redis_url=None, **settings):
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
         try:
-            wait_until(lambda: server.started or not thread.is_alive(), seconds=600)  # a first start compiles
+            wait_until(lambda: server.started or not thread.is_alive())
             assert server.started
             with Client(base_url=url, trust_env=False, timeout=120, event_hooks={"response": [check_answer]}) as client:
                 yield client

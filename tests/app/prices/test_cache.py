@@ -5,7 +5,8 @@ from contextlib import closing
 import pytest
 import redis
 
-from app.prices.grid_cache import EXPIRY_SECONDS, KEY_PREFIX, MemoryCache, RedisCache, open_cache
+from app.prices.grid_cache import MemoryCache, open_cache
+from app.prices.redis_cache import EXPIRY_SECONDS, KEY_PREFIX, RedisCache
 from benchmarks.processes import wait_until
 
 GRID = bytes(range(256)) * 400
@@ -65,7 +66,7 @@ def test_a_key_of_another_kind_is_a_miss_and_is_replaced(redis_server):
 
 @pytest.mark.parametrize(("fault", "repair"), [("kill", "start"), ("freeze", "thaw")])
 def test_the_process_stands_in_until_redis_is_back(redis_server, caplog, fault, repair):
-    caplog.set_level(logging.INFO, "app.prices.grid_cache")
+    caplog.set_level(logging.INFO, "app.prices.redis_cache")
     with closing(RedisCache(redis_server.url, pause_seconds=0.01)) as cache:
         cache.put("before", GRID)
         getattr(redis_server, fault)()
@@ -98,7 +99,7 @@ def test_redis_is_left_alone_for_a_while_after_a_failure(redis_server):
     [("CONFIG SET maxmemory 1", "CONFIG SET maxmemory 0"), ("ACL SETUSER default -set", "ACL SETUSER default +set")],
 )
 def test_a_redis_that_refuses_writes_is_still_read_and_is_reported_once(redis_server, caplog, fault, repair):
-    caplog.set_level(logging.INFO, "app.prices.grid_cache")
+    caplog.set_level(logging.INFO, "app.prices.redis_cache")
     url = patient_url(redis_server)
     with closing(RedisCache(url, pause_seconds=0)) as cache, redis.Redis.from_url(url) as client:
         cache.put("shared", GRID)

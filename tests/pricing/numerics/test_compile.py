@@ -38,6 +38,7 @@ def run(tmp_path):
     (package / "__init__.py").touch()
     for name in ("compile.py", "kernel_cache.py"):
         shutil.copy(Path(compiling.__file__).with_name(name), package / "numerics")
+    shutil.copy(Path(compiling.__file__).parents[1] / "effort.py", package)
     (package / "kernel.py").write_text(KERNEL)
     (package / "inlined.py").write_text(INLINED)
 

@@ -1,0 +1,65 @@
+"""Kernels are compiled on every core by processes of their own, which leave them on the disk for the service to load.
+
+Threads would not do: numba compiles one kernel at a time in a process, and holds the interpreter for most of it.
+"""
+
+import gc
+import subprocess
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack, suppress
+
+from filelock import FileLock, Timeout
+
+from app.warm_up.steps import LATER_STEPS
+from pricing.embedding import available_cores, compiled_marker, effort
+
+_POLL_SECONDS = 0.1  # between chances to be stopped
+_COMMAND = [sys.executable, "-P", "-c", f"from {__name__} import take_steps; take_steps()"]
+
+
+def compile_once() -> None:
+    """Compile the later steps' kernels, unless that is done. Processes that share the disk wait for the first.
+
+    Nothing depends on its success: a kernel that is not on the disk is compiled by whoever calls it.
+    """
+    marker = compiled_marker()
+    with suppress(OSError):
+        while not marker.exists():
+            effort.spend(0.0)
+            with suppress(Timeout), FileLock(marker.with_suffix(".lock"), timeout=_POLL_SECONDS):
+                if not marker.exists():
+                    _compile_on_every_core()
+                    marker.touch()
+
+
+def take_steps() -> None:
+    """Run each step whose number comes on the standard input, and answer with a line."""
+    gc.disable()  # Collecting would add a tenth to the time.
+    for line in sys.stdin:
+        LATER_STEPS[int(line)]()
+        print(flush=True)
+
+
+def _compile_on_every_core() -> None:
+    numbers, count = iter(range(len(LATER_STEPS))), min(available_cores(), len(LATER_STEPS))
+    with ExitStack() as compilers, ThreadPoolExecutor(count) as threads, ExitStack() as kills:
+        feeders = []
+        for _ in range(count):
+            pipe, silent = subprocess.PIPE, subprocess.DEVNULL  # A step that fails will fail again in the service.
+            compiler = compilers.enter_context(subprocess.Popen(_COMMAND, 0, stdin=pipe, stdout=pipe, stderr=silent))
+            kills.callback(compiler.kill)
+            feeders.append(threads.submit(_feed, compiler, numbers))
+        while wait(feeders, _POLL_SECONDS).not_done:
+            effort.spend(0.0)
+
+
+def _feed(compiler: subprocess.Popen[bytes], numbers: Iterator[int]) -> None:
+    """Give the compiler one step after another, until none is left or it has ended."""
+    assert compiler.stdin
+    assert compiler.stdout
+    for number in numbers:
+        compiler.stdin.write(b"%d\n" % number)
+        if not compiler.stdout.readline():
+            return
