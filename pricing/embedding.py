@@ -39,8 +39,8 @@ from pricing.portfolio.booking import booked
 from pricing.portfolio.explanation import ExplainPlan
 from pricing.portfolio.inputs import CurrencyCode, Fixing, Moment, ParameterSet, Scenario
 from pricing.portfolio.parts import Plan
-from pricing.portfolio.plan import PortfolioPlan
 from pricing.portfolio.results import Explanation, PortfolioValuation, TradeChange, TradeValue
+from pricing.portfolio.valuation import PortfolioPlan
 from pricing.reading import faults
 from pricing.risk.desk_units import DeskRisk, desk_risk
 from pricing.risk.greeks import Greeks

@@ -2,8 +2,8 @@
 
 from pricing.portfolio.explanation import explain
 from pricing.portfolio.inputs import Fixing, Moment, ParameterSet, Scenario
-from pricing.portfolio.plan import value_portfolio
 from pricing.portfolio.results import Explanation, PortfolioValuation
+from pricing.portfolio.valuation import value_portfolio
 
 __all__ = [
     "Explanation",

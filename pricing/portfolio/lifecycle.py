@@ -20,8 +20,8 @@ from pricing.market.calendars import ONE_DAY
 from pricing.market.expiry import DAYS_A_YEAR
 from pricing.market.quotes import sign_of
 from pricing.portfolio.booking import day_of, listed_dates
+from pricing.portfolio.monitoring import watched
 from pricing.portfolio.past import Past
-from pricing.portfolio.watch import watched
 
 
 class Delivery(NamedTuple):

@@ -9,7 +9,7 @@ import pytest
 from pricing import Market, PricingError, calibrate, instrument_from, model_from, price
 from pricing.portfolio import Fixing, Moment, ParameterSet, Scenario, revaluation, value_portfolio
 from pricing.portfolio.lifecycle import remains_of
-from pricing.portfolio.plan import PortfolioPlan
+from pricing.portfolio.valuation import PortfolioPlan
 from pricing.valuation.roll import roll
 from tests.support.books import EURUSD, EXPIRY, MILLION, QUOTES, SPOT, USDJPY, fitted_set, gk_set, market, trade, valued
 
