@@ -38,7 +38,7 @@ from pricing.numerics.kernel_cache import compiled_marker
 from pricing.portfolio.booking import booked
 from pricing.portfolio.explanation import ExplainPlan
 from pricing.portfolio.inputs import CurrencyCode, Fixing, Moment, ParameterSet, Scenario
-from pricing.portfolio.parts import Plan
+from pricing.portfolio.plan import Plan
 from pricing.portfolio.results import Explanation, PortfolioValuation, TradeChange, TradeValue
 from pricing.portfolio.valuation import PortfolioPlan
 from pricing.reading import faults

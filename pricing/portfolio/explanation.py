@@ -14,8 +14,8 @@ from pricing.models.levy.gk import GarmanKohlhagen
 from pricing.models.surface.model import Surface
 from pricing.numerics.arrays import Floats
 from pricing.portfolio.inputs import Fixing, Moment, ParameterSet
-from pricing.portfolio.parts import Part, Plan, gathered, other_warnings, problems_of, rates_of, require_rate
 from pricing.portfolio.past import Fixings, Record
+from pricing.portfolio.plan import Part, Plan, gathered, other_warnings, problems_of, rates_of, require_rate
 from pricing.portfolio.results import Explanation, PairSteps, Steps, TradeChange
 from pricing.portfolio.revaluation import Values
 from pricing.portfolio.shifts import quotes_of

@@ -5,7 +5,7 @@ import re
 from collections.abc import Container
 from itertools import chain
 
-from pricing.portfolio.parts import MOST_WARNINGS
+from pricing.portfolio.plan import MOST_WARNINGS
 from pricing.portfolio.revaluation import Values
 
 _FIGURES = re.compile(r"\d+")

@@ -11,8 +11,8 @@ from pricing.cache import GridCache
 from pricing.errors import PricingError, inside
 from pricing.numerics.arrays import Floats
 from pricing.portfolio.inputs import Moment, Scenario
-from pricing.portfolio.parts import Part, Plan, gathered, other_warnings, problems_of, rates_of
 from pricing.portfolio.past import Fixings
+from pricing.portfolio.plan import Part, Plan, gathered, other_warnings, problems_of, rates_of
 from pricing.portfolio.results import PairChange, PairValue, PortfolioValuation, ScenarioValue, TradeValue
 from pricing.portfolio.revaluation import Values
 from pricing.portfolio.states import State
