@@ -2,7 +2,6 @@
 
 import http.client
 import re
-import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -18,7 +17,6 @@ from benchmarks import processes
 class Service:
     port: int
     process_id: int
-    seconds_to_ready: float
 
     def send(self, route: str, body: bytes) -> bytes:
         """On a new connection, since the peer's turn can outlast an idle one."""
@@ -43,8 +41,6 @@ class Service:
 
 
 @contextmanager
-def running_service(workers: int = 1) -> Iterator[Service]:
-    with processes.scratch_folder() as folder:
-        began = time.perf_counter()
-        with processes.Service(folder, workers=workers) as process:
-            yield Service(process.port, process.family()[0].pid, time.perf_counter() - began)
+def running_service(workers: int = 1, **settings: Any) -> Iterator[Service]:
+    with processes.scratch_folder() as folder, processes.Service(folder, workers=workers, **settings) as process:
+        yield Service(process.port, process.family()[0].pid)

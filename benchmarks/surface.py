@@ -9,7 +9,7 @@ import orjson
 import QuantLib as ql
 
 from benchmarks import peer
-from benchmarks.service import running_service
+from benchmarks.service import Service, running_service
 from benchmarks.timing import race, require, spread, timed
 from pricing.engines.fourier.quadrature import integrate
 from pricing.models.distribution import Horizon
@@ -95,23 +95,25 @@ def _in_the_core(theirs: PeerSurface) -> str:
     )
 
 
-def _over_http(theirs: PeerSurface) -> str:
+def _over_http(theirs: PeerSurface, service: Service, columns: bool | list[str]) -> str:
     rows, exchanges = batch_rows(), []
 
     def ours(repeat: int) -> tuple[list[float], list[float]]:
-        body = orjson.dumps({"market": market_of(repeat), "model": MODEL, "instruments": rows})
+        body = orjson.dumps({"market": market_of(repeat), "model": MODEL, "instruments": rows, "columns": columns})
         seconds, answer = timed(lambda _: service.send("/price/batch", body), repeat)
         exchanges.append(seconds)
-        results = orjson.loads(answer)["results"]
-        return [row["price"] for row in results], [row["implied_vol"] for row in results]
+        read = orjson.loads(answer)
+        if columns:
+            return read["columns"]["price"], read["columns"]["implied_vol"]
+        return [row["price"] for row in read["results"]], [row["implied_vol"] for row in read["results"]]
 
-    with running_service() as service:
-        result = race(ours, theirs.with_vols, _REPEATS)
+    result = race(ours, theirs.with_vols, _REPEATS)
     gap, vol_gap = np.abs(np.array(result.our_results) - np.array(result.their_results)).max(axis=(0, 2)) / (SPOT, 1)
     require(gap <= _ACCURACY and vol_gap <= _VOL_ACCURACY, f"by {gap:.0e} of spot, and {vol_gap:.0e} in vol")
     bare = (np.array(result.their_seconds) / exchanges[1:]).tolist()
     return (
-        f"The same through /price/batch, with implied vols, one thread each: {result.ours * 1e3:.1f} ms, QuantLib "
+        f"The same through /price/batch, with implied vols, in {'two columns' if columns else 'rows'}, one thread "
+        f"each: {result.ours * 1e3:.1f} ms, QuantLib "
         f"{result.theirs * 1e3:.0f} ms: {result.ratio()}. Without the client's writing and reading of JSON, "
         f"{np.median(exchanges[1:]) * 1e3:.1f} ms: {spread(bare)}. "
         f"They agree to {gap:.0e} of spot, and {vol_gap:.0e} in vol."
@@ -121,4 +123,6 @@ def _over_http(theirs: PeerSurface) -> str:
 def run() -> Iterator[str]:
     theirs = PeerSurface()
     yield _in_the_core(theirs)
-    yield _over_http(theirs)
+    with running_service() as service:
+        yield _over_http(theirs, service, False)
+        yield _over_http(theirs, service, ["price", "implied_vol"])

@@ -22,6 +22,7 @@ from pricing.errors import RequestError
 from pricing.instruments import AnyInstrument
 from pricing.instruments.base import LONGEST_ID, Instrument
 from pricing.market.business_time import TimeOfDay
+from pricing.market.conventions import UsedConventions
 from pricing.market.currencies import CURRENCIES, parse_pair
 from pricing.market.dates import Schedule, parse_tenor
 from pricing.market.distance import far_spot
@@ -45,11 +46,24 @@ from pricing.reading import faults
 from pricing.risk.desk_units import DeskRisk, desk_risk
 from pricing.risk.greeks import Greeks
 from pricing.risk.quotes import QuoteRisk
-from pricing.schema import MAX_LEVEL, MAX_VOL, MIN_LEVEL, AnyCase, Flag, Level, Number, Schema, Whole
-from pricing.valuation.batch import Batch
+from pricing.schema import (
+    MAX_LEVEL,
+    MAX_VOL,
+    MIN_LEVEL,
+    AnyCase,
+    ByShape,
+    Flag,
+    Level,
+    Many,
+    Number,
+    One,
+    Schema,
+    Whole,
+)
+from pricing.valuation.batch import Batch, BatchAnswer
 from pricing.valuation.dependence import Dependence
 from pricing.valuation.joint_context import context_of
-from pricing.valuation.results import Total
+from pricing.valuation.results import Premium, Total
 from pricing.valuation.roll import roll
 from pricing.valuation.work import over_budget
 from pricing.warning_codes import CodedWarning, WarningCode, code_of, without_code
@@ -65,6 +79,7 @@ __all__ = [  # noqa: RUF022 (grouped by purpose)
     "compiled_marker",
     # Running a request in parts, and keeping grids between requests
     "Batch",
+    "BatchAnswer",
     "Outcome",
     "Priced",
     "PricingOptions",
@@ -100,7 +115,10 @@ __all__ = [  # noqa: RUF022 (grouped by purpose)
     "AnyModel",
     "Day",
     "Expiry",
+    "ByShape",
     "Flag",
+    "Many",
+    "One",
     "Instrument",
     "Level",
     "Number",
@@ -119,7 +137,9 @@ __all__ = [  # noqa: RUF022 (grouped by purpose)
     "JointFit",
     "QuoteRisk",
     "ScoredHistoryFit",
+    "Premium",
     "Total",
+    "UsedConventions",
     # Listing the models
     "JOINT_MODELS",
     "MODELS",

@@ -14,6 +14,7 @@ class WarningCode(StrEnum):
     LOCAL_CORRELATION_GAPS = "local_correlation_gaps"  # Wang's measure is null at some points.
     PARTIAL_GREEKS = "partial_greeks"  # A sum of Greeks leaves out the trades that have none.
     PARTIAL_MINOR_GREEKS = "partial_minor_greeks"  # The same holds, but only of vanna, volga or the parameters.
+    ROW_WARNINGS = "row_warnings"  # Rows of a batch have warnings, which its columns leave out.
     STALE_SET = "stale_set"  # A stored set is priced on its own valuation date, which has passed.
 
 

@@ -100,7 +100,7 @@ def _priced(
     instruments = [trade.instrument for trade in parsed.trades if not trade.problem]
     request = validated(BatchRequest, {"parameter_set": opened.id, "instruments": instruments, **changes})
     with working(f"Pricing {len(instruments):,} trades"):
-        batch = BatchJobRequest(prices, request, in_columns=False).run()
+        batch = BatchJobRequest(prices, request, with_ladders=False).run()
     set_id, results, rows = opened.id if is_kept else None, iter(batch.results), []
     for trade in parsed.trades:
         if trade.problem:

@@ -8,11 +8,13 @@ import numpy as np
 
 from app.http.errors import invalid
 from app.http.json_io import json_rows, to_json
+from app.http.problem import Problem
 from app.jobs.request import DivisibleJobRequest, packed, part_size, read_error, written_error
-from app.prices.schemas import BatchRequest, BatchResponse, FailedRow, failed_rows_warning
+from app.prices.columns import chosen_columns, columns_of
+from app.prices.schemas import BatchProblem, BatchRequest, BatchResponse, FailedRow, failed_rows_warning
 from app.prices.service import PricingService
 from pricing import PricingError
-from pricing.embedding import Batch, Outcome, Priced, PricingOptions, Task, context_of, effort
+from pricing.embedding import Batch, BatchAnswer, Outcome, Priced, PricingOptions, Task, context_of, effort
 
 _ROW_WORK = 500.0  # to read one and resolve it
 _ARRAYS = ("sensitivities", "residuals", "parameter_residuals")
@@ -21,14 +23,14 @@ _ARRAYS = ("sensitivities", "residuals", "parameter_residuals")
 class BatchJobRequest(DivisibleJobRequest):
     kind, request_class = "batch", BatchRequest
 
-    def __init__(self, prices: PricingService, request: BatchRequest, in_columns: bool = True) -> None:
+    def __init__(self, prices: PricingService, request: BatchRequest, with_ladders: bool = True) -> None:
         self._inputs = inputs = prices.inputs(request)
         self._count, given = len(request.instruments), inputs.options
-        self._rows = request.instruments
+        self._rows, self._columns = request.instruments, chosen_columns(request.columns, request.greeks)
         effort.expect(_ROW_WORK * self._count)
         context = context_of(inputs.market, inputs.model, given["conventions"])
         options = PricingOptions(request.engine, request.greeks, given["cache"], given.get("quote_risk"))
-        self._batch = Batch(context, request.instruments, options, in_columns)
+        self._batch = Batch(context, request.instruments, options, with_ladders)
         self.work = self._batch.work
 
     def admit(self) -> None:
@@ -39,7 +41,7 @@ class BatchJobRequest(DivisibleJobRequest):
         return body | {"parameter_set": self._inputs.set_id}
 
     def run(self) -> BatchResponse:
-        """Return the response, with an object for every row unless the request is `in_columns`."""
+        """Return the response, which has an object for every row only if it is made without ladders."""
         return self._response(self._batch.run())
 
     def answer(self) -> bytes:
@@ -61,23 +63,35 @@ class BatchJobRequest(DivisibleJobRequest):
         return _written(self._response(done))
 
     def _response(self, done: Iterable[tuple[Task, Outcome]]) -> BatchResponse:
-        """Return the response, in which the rows of ladders are already JSON."""
-        inputs, failed = self._inputs, 0
+        inputs = self._inputs
         batch = self._batch.answer(done, inputs.warnings)
+        problems = {
+            at: invalid([row.under(f"instruments.{at}")], {"instrument": self._rows[at]})
+            for at, row in enumerate(batch.rows)
+            if isinstance(row, PricingError)
+        }
+        left_out = [failed_rows_warning(len(problems), self._count)] if problems else []
+        warnings = [*inputs.warnings, *left_out, *batch.warnings]
+        if not self._columns:
+            return BatchResponse(self._results(batch, problems), batch.total, len(problems), inputs.set_id, warnings)
+        columns, of_rows = columns_of(batch, self._columns, warnings)
+        response = BatchResponse([], batch.total, len(problems), inputs.set_id, warnings + of_rows)
+        response.columns, response.problems = columns, [BatchProblem(*each) for each in problems.items()]
+        return response
+
+    def _results(self, batch: BatchAnswer, problems: dict[int, Problem]) -> list[Any]:
+        """Return a result for each row. Those of ladders are already JSON."""
         results: list[Any] = batch.rows
         for at, row in enumerate(results):
-            if isinstance(row, PricingError):
-                refusal = invalid([row.under(f"instruments.{at}")], {"instrument": self._rows[at]})
-                results[at], failed = FailedRow(refusal, refusal.id), failed + 1
+            if at in problems:
+                results[at] = FailedRow(problems[at], problems[at].id)
             elif row is not None:
-                row.parameter_set = inputs.set_id
+                row.parameter_set = self._inputs.set_id
         for ladder in batch.ladders:
-            ladder.valuation.parameter_set = inputs.set_id
+            ladder.valuation.parameter_set = self._inputs.set_id
             for at, written in zip(ladder.positions, json_rows(ladder.valuation, b","), strict=True):
                 results[at] = written
-        left_out = [failed_rows_warning(failed, self._count)] if failed else []
-        warnings = [*inputs.warnings, *left_out, *batch.warnings]
-        return BatchResponse(results, batch.total, failed, inputs.set_id, warnings)
+        return results
 
 
 def _written(response: BatchResponse) -> bytes:

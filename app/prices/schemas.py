@@ -1,22 +1,26 @@
 """These classes declare the requests and answers of the pricing routes."""
 
 from dataclasses import dataclass, field
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, SkipValidation
 
 from app import examples
 from app.http.problem import Problem
+from app.prices.columns import ColumnName
 from pricing import Conventions, Engine, Market, Solve, Valuation, embedding
 from pricing.embedding import (
     MOST_LEGS,
     AnyCase,
     AnyInstrument,
     AnyModel,
+    ByShape,
     CodedWarning,
     Expiry,
     Flag,
     Level,
+    Many,
+    One,
     PairName,
     RollKind,
     Schema,
@@ -77,6 +81,9 @@ class BatchRequest(PricingSetting):
     # Rows are validated one by one later, so that a bad one fails alone.
     instruments: list[SkipValidation[AnyInstrument]] = Field(description="By default 50,000 at most")
     greeks: Flag = False
+    columns: Annotated[Annotated[Flag, One] | Annotated[list[ColumnName], Field(min_length=1), Many], ByShape] = Field(
+        False, description="Answers with `columns` in place of `results`: of all the fields, or of those named"
+    )
 
 
 class GridRequest(PricingSetting):
@@ -114,13 +121,23 @@ class FailedRow:
 
 
 @dataclass
+class BatchProblem:
+    row: Annotated[int, Field(description="The position in instruments")]
+    problem: Problem
+
+
+@dataclass
 class BatchResponse:
-    results: list[Valuation | FailedRow]
+    results: Annotated[list[Valuation | FailedRow], Field(description="Empty if the request asks for columns")]
     total: Annotated[list[Total], Field(description="One entry a currency, over the rows that were priced")]
     failed: int
     parameter_set: str | None
     warnings: list[str]
     warning_codes: WarningCodes = field(default_factory=list)
+    columns: Annotated[
+        dict[str, list[Any]] | None, Field(description="On request: each field's entry for every row, or null")
+    ] = None
+    problems: Annotated[list[BatchProblem] | None, Field(description="With columns: the rows that failed")] = None
 
     def __post_init__(self) -> None:
         self.warning_codes = [code_of(warning) for warning in self.warnings]

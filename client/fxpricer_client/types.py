@@ -103,6 +103,12 @@ class Basket(TypedDict):
     """One for each market"""
 
 
+class BatchProblem(TypedDict):
+    row: int
+    """The position in instruments"""
+    problem: Problem
+
+
 class BatchRequest(TypedDict):
     parameter_set: NotRequired[str | None]
     """An id, a name for its latest version, or name@3. Stands for model, market and conventions"""
@@ -117,10 +123,63 @@ class BatchRequest(TypedDict):
     instruments: Sequence[Instrument]
     """By default 50,000 at most"""
     greeks: NotRequired[bool]
+    columns: NotRequired[
+        bool
+        | Sequence[
+            Literal[
+                "price",
+                "error_estimate",
+                "engine",
+                "premium",
+                "premium.amount",
+                "premium.currency",
+                "premium.market_amount",
+                "premium.market_currency",
+                "premium.domestic_pips",
+                "premium.foreign_pips",
+                "premium.percent_domestic",
+                "premium.percent_foreign",
+                "premium.percent_payout",
+                "strike",
+                "forward",
+                "time",
+                "valuation_date",
+                "expiry_date",
+                "delivery_date",
+                "implied_vol",
+                "greeks",
+                "greeks.delta",
+                "greeks.gamma",
+                "greeks.delta_forward",
+                "greeks.delta_premium_adjusted",
+                "greeks.theta",
+                "greeks.rho_domestic",
+                "greeks.rho_foreign",
+                "greeks.vega",
+                "greeks.vanna",
+                "greeks.volga",
+                "greeks.parameters",
+                "greeks.quotes",
+                "greeks.deltas",
+                "conventions",
+                "conventions.delta",
+                "conventions.premium_adjusted",
+                "conventions.atm",
+                "conventions.butterfly",
+                "details",
+                "warnings",
+                "legs",
+                "business_time",
+                "id",
+            ]
+        ]
+    ]
+    """Answers with `columns` in place of `results`: of all the fields, or of those named"""
 
 
 class BatchResponse(TypedDict):
     results: list[Valuation | FailedRow]
+    """Empty if the request asks for columns"""
     total: list[Total]
     """One entry a currency, over the rows that were priced"""
     failed: int
@@ -128,6 +187,10 @@ class BatchResponse(TypedDict):
     warnings: list[str]
     warning_codes: NotRequired[list[str | None]]
     """A stable code for each of warnings, in order, or null where it has none"""
+    columns: NotRequired[dict[str, list[Any]] | None]
+    """On request: each field's entry for every row, or null"""
+    problems: NotRequired[list[BatchProblem] | None]
+    """With columns: the rows that failed"""
 
 
 class Book(TypedDict):

@@ -100,7 +100,7 @@ class Revaluation:
             except PricingError as error:
                 self._problems[at] = error
         self._live = [(at, *each) for at, remains in self._remains.items() for each in remains.live]
-        self._batch = Batch(context, [each[2] for each in self._live], options, in_columns=False)
+        self._batch = Batch(context, [each[2] for each in self._live], options, with_ladders=False)
         row_work = statement_work(context.model, True, options.quote_risk) if options.with_greeks else 0.0
         self.work = self._batch.work + _AGEING_WORK * len(others)
         for column, engine in self._columns:

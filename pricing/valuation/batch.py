@@ -6,7 +6,10 @@ A batch is planned before it is run, so that its cost is known before anything i
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from pricing import effort
 from pricing.claims.base import Claim, Combination
@@ -19,7 +22,7 @@ from pricing.instruments.base import Instrument
 from pricing.reading import instrument_from
 from pricing.risk.quotes import own_quote_risk
 from pricing.valuation.context import Context
-from pricing.valuation.ladders import PricedLadder, ladders_of
+from pricing.valuation.ladders import PricedLadder, field_of, ladders_of
 from pricing.valuation.results import BatchValuation, Total, Valuation
 from pricing.valuation.statement import Statement
 from pricing.valuation.tasks import Assignment, tasks_for
@@ -43,6 +46,16 @@ class BatchAnswer(NamedTuple):
                 results[at] = valuation
         return BatchValuation(results, self.total, self.warnings)
 
+    def columns(self, paths: Iterable[Sequence[str]]) -> Iterator[list[Any]]:
+        """Yield each field, such as `("premium", "amount")`, of every row. A row that failed or lacks it gives None."""
+        single = {at: None if isinstance(row, PricingError) else row for at, row in enumerate(self.rows) if row}
+        order = np.argsort([*single, *chain.from_iterable(ladder.positions for ladder in self.ladders)]).tolist()
+        for path in paths:
+            entries = [field_of(row, path) for row in single.values()]
+            for ladder in self.ladders:
+                entries += ladder.column(path)
+            yield [entries[at] for at in order]
+
 
 class _Trade(NamedTuple):
     instrument: Instrument
@@ -58,16 +71,16 @@ class Batch:
         context: Context,
         rows: Sequence[Any],
         options: PricingOptions,
-        in_columns: bool = True,
+        with_ladders: bool = True,
     ) -> None:
         context.bound.share(options.cache)
         quote_risk = (options.quote_risk or own_quote_risk(context.model)) if options.with_greeks else None
         options = replace(options, quote_risk=quote_risk) if quote_risk is not options.quote_risk else options
         self._context, self._count, self._options, self._quote_risk = context, len(rows), options, quote_risk
-        self._ladders = ladders_of(context, rows, options.engine) if in_columns else []
+        self._ladders = ladders_of(context, rows, options.engine) if with_ladders else []
         self._trades: dict[int, _Trade | PricingError] = {}
         assigned: dict[Claim, Assignment] = {}
-        spend, taken = effort.current().spend, {at for ladder in self._ladders for at in ladder.positions}
+        spend, taken = effort.current().spend, set[int]().union(*(ladder.positions for ladder in self._ladders))
         for at, row in enumerate(rows):
             if at not in taken:
                 spend(0.0)

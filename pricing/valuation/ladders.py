@@ -46,7 +46,11 @@ class PricedLadder(NamedTuple):
 
     def rows(self) -> list[Valuation]:
         """Return a valuation for each row."""
-        return _unstacked(self.valuation, len(self.positions))
+        return self.column(())
+
+    def column(self, path: Sequence[str]) -> list[Any]:
+        """Return the field at this path of each row's valuation."""
+        return _unstacked(field_of(self.valuation, path), len(self.positions))
 
 
 class Ladder(NamedTuple):
@@ -92,6 +96,15 @@ def ladders_of(context: Context, rows: Sequence[Any], engine: Engine | None) -> 
     return [ladder for each in _by_expiry(rows) if (ladder := _ladder(context, rows, each, engine))]
 
 
+def field_of(value: Any, path: Sequence[str]) -> Any:
+    """Follow a path of field names into a value, or into each entry of a column. None has None in every field."""
+    if not path or value is None:
+        return value
+    if isinstance(value, np.ndarray):
+        return _column(field_of(entry, path) for entry in value)
+    return field_of(getattr(value, path[0]), path[1:])
+
+
 def _fields_of(vanilla: Vanilla) -> dict[str, Any]:
     given = vars(vanilla)
     return {name: given[name] for name in vanilla.model_fields_set} | {"type": vanilla.type}
@@ -100,7 +113,8 @@ def _fields_of(vanilla: Vanilla) -> dict[str, Any]:
 def _unstacked(columns: Any, count: int) -> list[Any]:
     """Split a value whose parts may be columns into one value for each row."""
     if isinstance(columns, np.ndarray):
-        return (columns if columns.dtype == object else np.where(np.isfinite(columns), columns, _NULL)).tolist()
+        is_whole = columns.dtype == object or np.isfinite(columns).all()
+        return (columns if is_whole else np.where(np.isfinite(columns), columns, _NULL)).tolist()
     if isinstance(columns, Valuation | Premium | Greeks):
         return list(map(type(columns), *(_unstacked(each, count) for each in vars(columns).values())))
     if not isinstance(columns, list | dict):

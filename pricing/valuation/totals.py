@@ -5,6 +5,7 @@ A Greek that some rows lack is summed over the others, so that one worthless opt
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from pricing.models.base import Model
@@ -31,7 +32,7 @@ def totals(holdings: Iterable[Holding], model: Model, quote_risk: QuoteRisk | No
         by_currency.setdefault(holding.currency, []).append(holding)
     found, warnings = [], []
     for currency, alike in by_currency.items():
-        found.append(total := Total(currency, math.fsum(amount for each in alike for amount in each.amounts), None))
+        found.append(total := Total(currency, math.fsum(chain(*(each.amounts for each in alike))), None))
         if rows := [row for each in alike for row in each.sensitivities]:
             notionals = [notional for each in alike for notional in each.notionals]
             summed, doubts = greeks.total(rows, notionals, is_one_rate=len({each.pair for each in alike}) == 1)
