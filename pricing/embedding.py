@@ -39,7 +39,7 @@ from pricing.numerics.kernel_cache import compiled_marker
 from pricing.portfolio.booking import booked
 from pricing.portfolio.explanation import ExplainPlan
 from pricing.portfolio.inputs import CurrencyCode, Fixing, Moment, ParameterSet, Scenario
-from pricing.portfolio.plan import Plan
+from pricing.portfolio.plan import Plan, PlanOptions
 from pricing.portfolio.results import Explanation, PortfolioValuation, TradeChange, TradeValue
 from pricing.portfolio.valuation import PortfolioPlan
 from pricing.reading import faults
@@ -99,6 +99,7 @@ __all__ = [  # noqa: RUF022 (grouped by purpose)
     "Moment",
     "ParameterSet",
     "Plan",
+    "PlanOptions",
     "PortfolioPlan",
     "PortfolioValuation",
     "TradeChange",

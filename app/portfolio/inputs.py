@@ -13,6 +13,8 @@ from pricing.embedding import Fixing, Moment, ParameterSet
 
 
 class OpenBook(NamedTuple):
+    """These are the trades and the fixings that a request is to be valued on."""
+
     id: str | None  # None for trades that came with the request
     trades: Sequence[Any]
     fixings: Fixings
@@ -39,7 +41,7 @@ def open_book(request: TradesRequest, books: BookStore) -> OpenBook:
 
 
 class SetOpener:
-    """This opens the sets of one request. Each becomes one object, by which the core knows that it has not changed."""
+    """This opens each set of a request once, since the core tells an unchanged set by its identity."""
 
     def __init__(self, service: ParameterSetService) -> None:
         self._service, self._by_id = service, dict[str, ParameterSet]()

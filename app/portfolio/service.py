@@ -24,6 +24,7 @@ from pricing.embedding import (
     ExplainPlan,
     Explanation,
     Plan,
+    PlanOptions,
     PortfolioPlan,
     PortfolioValuation,
     TradeChange,
@@ -32,7 +33,7 @@ from pricing.embedding import (
     effort,
 )
 
-Found = TypeVar("Found", PortfolioValuation, Explanation)
+Answer = TypeVar("Answer", PortfolioValuation, Explanation)
 Response = TypeVar("Response")
 
 _TRADE_WORK = 500.0  # to read one and write its answer
@@ -43,23 +44,19 @@ class _Revaluation(NamedTuple):
     work: float
 
 
-class _BookJobRequest(DivisibleJobRequest, Generic[Found, Response]):
+class _BookJobRequest(DivisibleJobRequest, Generic[Answer, Response]):
     """This request runs one of the core's plans. Each part of its job is a run of the plan's revaluations."""
 
-    _plan: Plan[Found]
+    _plan: Plan[Answer]
 
     def __init__(self, prices: PricingService, request: TradesRequest) -> None:
         self._book = book = open_book(request, BookStore(prices.parameter_sets.store.database))
         self._reading_work = _TRADE_WORK * len(book.trades)
         effort.expect(self._reading_work)
-        self._options: dict[str, Any] = {
-            "fixings": book.fixings,
-            "report_currency": request.report_currency,
-            "cache": prices.cache,
-        }
+        self._options = PlanOptions(book.fixings, request.report_currency, prices.cache)
 
     @abstractmethod
-    def _response(self, found: Found) -> Response: ...
+    def _response(self, answer: Answer) -> Response: ...
 
     def admit(self) -> None:
         if refusal := self._plan.refusal:
@@ -93,22 +90,19 @@ class PortfolioJobRequest(_BookJobRequest[PortfolioValuation, PortfolioResponse]
         super().__init__(prices, request)
         moment, self._set_ids = SetOpener(prices.parameter_sets).moment(request)
         self._is_dated, self._today = request.valuation_date is not None, prices.today()
-        scenarios = request.scenarios or ()
-        self._plan = PortfolioPlan(
-            self._book.trades, moment, greeks=request.greeks, scenarios=scenarios, **self._options
-        )
+        self._plan = PortfolioPlan(self._book.trades, moment, self._options, request.greeks, request.scenarios or ())
         self.work = self._plan.work
 
     def pinned(self, body: dict[str, Any]) -> dict[str, Any]:
         return super().pinned(body) | {"parameter_sets": self._set_ids}
 
-    def _response(self, found: PortfolioValuation) -> PortfolioResponse:
-        if not self._is_dated and found.valuation_date < self._today:
-            found.warnings.insert(0, stale_set_warning(found.valuation_date, "send a valuation_date to move it"))
-        fields: dict[str, Any] = {"trades": [ValuedTrade(**_fields(*each)) for each in enumerate(found.trades)]}
+    def _response(self, answer: PortfolioValuation) -> PortfolioResponse:
+        if not self._is_dated and answer.valuation_date < self._today:
+            answer.warnings.insert(0, stale_set_warning(answer.valuation_date, "send a valuation_date to move it"))
+        fields: dict[str, Any] = {"trades": [ValuedTrade(**_fields(*each)) for each in enumerate(answer.trades)]}
         return PortfolioResponse(
-            **vars(found) | fields,
-            warning_codes=[code_of(warning) for warning in found.warnings],
+            **vars(answer) | fields,
+            warning_codes=[code_of(warning) for warning in answer.warnings],
             book=self._book.id,
             parameter_sets=self._set_ids,
         )
@@ -123,18 +117,18 @@ class ExplainJobRequest(_BookJobRequest[Explanation, ExplainResponse]):
         start, from_ids = sets.moment(request.start, "from.")
         end, to_ids = sets.moment(request.end, "to.")
         self._set_ids = {"from": from_ids, "to": to_ids}
-        self._plan = ExplainPlan(self._book.trades, start, end, **self._options)
+        self._plan = ExplainPlan(self._book.trades, start, end, self._options)
         self.work = self._plan.work
 
     def pinned(self, body: dict[str, Any]) -> dict[str, Any]:
         moments = {name: body[name] | {"parameter_sets": ids} for name, ids in self._set_ids.items()}
         return super().pinned(body) | moments
 
-    def _response(self, found: Explanation) -> ExplainResponse:
-        fields: dict[str, Any] = {"trades": [ExplainedTrade(**_fields(*each)) for each in enumerate(found.trades)]}
+    def _response(self, answer: Explanation) -> ExplainResponse:
+        fields: dict[str, Any] = {"trades": [ExplainedTrade(**_fields(*each)) for each in enumerate(answer.trades)]}
         return ExplainResponse(
-            **vars(found) | fields,
-            warning_codes=[code_of(warning) for warning in found.warnings],
+            **vars(answer) | fields,
+            warning_codes=[code_of(warning) for warning in answer.warnings],
             book=self._book.id,
             from_parameter_sets=self._set_ids["from"],
             to_parameter_sets=self._set_ids["to"],

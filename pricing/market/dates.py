@@ -112,7 +112,11 @@ class Schedule:
 
     def expiry_of(self, delivery: date) -> date:
         """Return the last day, from today on, on which a spot trade would deliver by the given day."""
-        return max(_last_trade_date(self._rules, delivery), self.valuation_date)
+        return max(self.last_trade_date(delivery), self.valuation_date)
+
+    def last_trade_date(self, delivery: date) -> date:
+        """Return the last day, which may have passed, on which a spot trade would deliver by the given day."""
+        return _last_trade_date(self._rules, delivery)
 
     def is_open(self, day: date) -> bool:
         """Return whether an option can expire on the given day."""

@@ -29,7 +29,7 @@ def listed_dates(
 ) -> tuple[float | str, ...] | None:
     """Return a schedule as a list, or None if its days are not fixed, as those of a count are not.
 
-    A word counts from the trade date, or else from `since`.
+    A daily, weekly or monthly schedule runs from the trade date, or else from `since`.
     """
     if isinstance(given, tuple):
         return given
@@ -40,10 +40,10 @@ def listed_dates(
     )
 
 
-def loose_terms(trade: Instrument) -> list[str]:
-    """Return the fields that are a tenor, a number of years, a delta or a count, and so cannot age."""
+def relative_terms(trade: Instrument) -> list[str]:
+    """Return the fields that are relative to today's market, and so cannot age: tenors, years, deltas and counts."""
     if isinstance(trade, Strategy):
-        return [f"legs.{at}.{name}" for at, leg in enumerate(trade.legs) for name in loose_terms(leg)]
+        return [f"legs.{at}.{name}" for at, leg in enumerate(trade.legs) for name in relative_terms(leg)]
     terms, found = vars(trade), []
     window = terms.get("window")
     dates = {name: terms.get(name) for name in ("expiry", "exercise_from")}
@@ -56,7 +56,7 @@ def loose_terms(trade: Instrument) -> list[str]:
 
 
 def booked(instrument: Trade, context: Context) -> Trade:
-    """Return a trade with its pair, its trade date, and dates and numbers in place of its loose terms.
+    """Return a trade with its pair, its trade date, and dates and numbers in place of its relative terms.
 
     A number of years, and each date of a count, goes to the nearest open day. A schedule with more dates than there
     are days stays as it is.

@@ -14,12 +14,12 @@ from pricing.models.levy.gk import GarmanKohlhagen
 from pricing.models.surface.model import Surface
 from pricing.numerics.arrays import Floats
 from pricing.portfolio.inputs import Fixing, Moment, ParameterSet
-from pricing.portfolio.past import Fixings, Record
-from pricing.portfolio.plan import Part, Plan, gathered, other_warnings, problems_of, rates_of, require_rate
+from pricing.portfolio.past import FixingRecord, Fixings
+from pricing.portfolio.plan import Part, Plan, PlanOptions, other_warnings, require_rate
 from pricing.portfolio.results import Explanation, PairSteps, Steps, TradeChange
 from pricing.portfolio.revaluation import Values
 from pricing.portfolio.shifts import quotes_of
-from pricing.portfolio.states import SetState, State
+from pricing.portfolio.states import MarketState, SetState
 from pricing.valuation.context import Context
 
 _STEPS = tuple(field.name for field in fields(Steps))
@@ -47,87 +47,85 @@ def explain(
     Raises:
         PricingError: The fault is not one trade's.
     """
-    return ExplainPlan(trades, start, end, fixings=fixings, report_currency=report_currency, cache=cache).run()
+    return ExplainPlan(trades, start, end, PlanOptions(fixings, report_currency, cache)).run()
 
 
 class ExplainPlan(Plan[Explanation]):
-    """This plan has the parts of `explain`, whose arguments it takes."""
+    """This plan revalues each group on the markets that lead from the earlier moment to the later, a step at a time."""
 
-    def __init__(
-        self,
-        trades: Sequence[Any],
-        start: Moment,
-        end: Moment,
-        *,
-        fixings: Fixings | None = None,
-        report_currency: str = "USD",
-        cache: GridCache | None = None,
-    ) -> None:
+    def __init__(self, trades: Sequence[Any], start: Moment, end: Moment, options: PlanOptions) -> None:
         with inside("from"):
-            first = State.of(start)
+            first = MarketState.of(start)
         with inside("to"):
-            self._last = last = State.of(end)
-        if last.sets[0].day < first.sets[0].day:
-            raise PricingError("to.valuation_date", f"{last.sets[0].day} is before that of from, {first.sets[0].day}")
-        super().__init__(trades, first, fixings, report_currency, cache)
-        ways = {pair: self._way(pair) for pair in {lot.pair: None for lot in self._lots}}
-        self._steps = [
-            [self._add(Part(lot, *ways[lot.pair][step]), "to") for lot in self._lots] for step in range(len(_STEPS) + 1)
+            self._last = last = MarketState.of(end)
+        if last.day < first.day:
+            raise PricingError("to.valuation_date", f"{last.day} is before that of from, {first.day}")
+        super().__init__(trades, first, options)
+        paths = {pair: self._path(pair) for pair in {group.pair: None for group in self._groups}}
+        self._markets = [  # the parts at the start and after each step
+            [self._add(Part(group, *paths[group.pair][at]), "to") for group in self._groups]
+            for at in range(len(_STEPS) + 1)
         ]
 
-    def _admitted(self, pair: str) -> Context:
+    def _first_context(self, pair: str) -> Context:
         self._last.set_for(pair)
         require_rate(self._last, pair, self._currency)
-        return super()._admitted(pair)
+        return super()._first_context(pair)
 
-    def _way(self, pair: str) -> list[tuple[SetState, Record]]:
+    def _path(self, pair: str) -> list[tuple[SetState, FixingRecord]]:
         """Return the pair's market at the start and after each step. Fixings come in with the spot."""
         start, end, before = self._first.set_for(pair), self._last.set_for(pair), self._record(pair)
         fixings = {day: each for day, each in self._fixings.get(pair, {}).items() if day <= end.day}
         if start.day < end.day:
             fixings.setdefault(start.day, Fixing(date=start.day, rate=before.first_spot))
-        after, spots = Record(fixings, start.day, before.first_spot, end.day), self._last.spots
-        timed = start.at(end.day, end.time)
-        moved = replace(timed, spots=tuple(map(spots.get, start.pairs, start.spots)))
+        after, spots = FixingRecord(fixings, start.day, before.first_spot, end.day), self._last.spots
+        after_time = start.at(end.day, end.time)
+        after_spot = replace(after_time, spots=tuple(map(spots.get, start.pairs, start.spots)))
         if start.pairs == end.pairs:
-            moved = replace(moved, spots=end.spots)
+            after_spot = replace(after_spot, spots=end.spots)
         is_other_set = start.parameter_set is not end.parameter_set
-        rated = replace(moved, curves_of=end) if is_other_set and start.pairs == end.pairs else moved
-        return [(start, before), (timed, before), *((x, after) for x in (moved, rated, *_requoted(rated, end), end))]
+        after_rates = replace(after_spot, curves_of=end) if is_other_set and start.pairs == end.pairs else after_spot
+        later = (after_spot, after_rates, *_requoted(after_rates, end), end)
+        return [(start, before), (after_time, before), *((state, after) for state in later)]
 
     def join(self, outputs: Sequence[Values]) -> Explanation:
-        book, lots, count = self._book, self._lots, len(self._book.ids)
-        steps, problems = [[outputs[each] for each in parts] for parts in self._steps], book.problems
-        for at in (0, len(_STEPS), *range(1, len(_STEPS))):
-            where = f"in the {_STEPS[at - 1]} step: " if 0 < at < len(_STEPS) else ""
-            problems = problems_of(lots, steps[at], where) | problems
-        before, after = (rates_of(lots, each.rates_to(self._currency), count) for each in (self._first, self._last))
-        values = [gathered(lots, each, count) * (before if at < 2 else after) for at, each in enumerate(steps)]
+        book, (start, *between, end) = self._book, self._markets
+        in_steps = ((f"in the {step} step: ", parts) for step, parts in zip(_STEPS[:-1], between, strict=True))
+        problems = self._problems(outputs, [("", start), ("", end), *in_steps])
+        before, after = self._rates(self._first), self._rates(self._last)
+        values = [
+            self._amounts(outputs, parts) * (before if at <= _STEPS.index("spot") else after)
+            for at, parts in enumerate(self._markets)
+        ]
         changes = np.diff(values, axis=0).T
-        found = {at: TradeChange(book.ids[at], book.pairs[at], problem=error) for at, error in problems.items()}
-        for lot, first, last in zip(lots, steps[0], steps[-1], strict=True):
-            earlier, later = dict(first["warnings"]), dict(last["warnings"])
-            for row, trade in enumerate(lot.trades):
-                if (at := trade.at) not in problems:
-                    own = list(dict.fromkeys([*trade.warnings, *earlier.get(row, []), *later.get(row, [])]))
-                    found[at] = TradeChange(book.ids[at], lot.pair, last["statuses"][row], *_steps(changes[[at]]), own)
-        by_pair: dict[str, list[int]] = {}
-        for at, pair in enumerate(book.pairs):
-            if pair and at not in problems:
-                by_pair.setdefault(pair, []).append(at)
-        days = self._first.sets[0].day, self._last.sets[0].day
+        trades, by_pair = self._trades(outputs, changes, problems), book.positions_by_pair(problems)
         warnings = [*book.failure_warnings(problems), *self._first.warnings, *self._last.warnings]
-        known = {warning for trade in found.values() for warning in trade.warnings}
-        warnings += other_warnings((values for each in steps[1:-1] for values in each), known)
+        known = {warning for trade in trades for warning in trade.warnings}
+        warnings += other_warnings((outputs[each] for parts in between for each in parts), known)
         return Explanation(
             *_steps(changes[[at for own in by_pair.values() for at in own]]),
             self._currency,
-            *days,
+            self._first.day,
+            self._last.day,
             len(problems),
             [PairSteps(pair, *_steps(changes[own])) for pair, own in by_pair.items()],
-            [found[at] for at in range(count)],
-            list(dict.fromkeys(warnings + self._fixing_warnings(days[1]))),
+            trades,
+            list(dict.fromkeys(warnings + self._fixing_warnings(self._last.day))),
         )
+
+    def _trades(
+        self, outputs: Sequence[Values], changes: Floats, problems: dict[int, PricingError]
+    ) -> list[TradeChange]:
+        ids, pairs = self._book.ids, self._book.pairs
+        found = {at: TradeChange(ids[at], pairs[at], problem=error) for at, error in problems.items()}
+        for group, first, last in zip(self._groups, self._markets[0], self._markets[-1], strict=True):
+            earlier, later = dict(outputs[first]["warnings"]), dict(outputs[last]["warnings"])
+            statuses = outputs[last]["statuses"]
+            for row, trade in enumerate(group.trades):
+                if (at := trade.at) not in problems:
+                    own = list(dict.fromkeys([*trade.warnings, *earlier.get(row, []), *later.get(row, [])]))
+                    found[at] = TradeChange(ids[at], group.pair, statuses[row], *_steps(changes[[at]]), own)
+        return [found[at] for at in range(len(ids))]
 
 
 def _steps(changes: Floats) -> tuple[float, Steps]:

@@ -1,4 +1,4 @@
-"""This module turns a trade as it was booked into what is left of it: live instruments, and amounts to be delivered."""
+"""This module turns a trade as it was booked into what is left of it: live instruments and known cash flows."""
 
 import math
 from bisect import bisect_right
@@ -20,12 +20,13 @@ from pricing.market.calendars import ONE_DAY
 from pricing.market.expiry import DAYS_A_YEAR
 from pricing.market.quotes import sign_of
 from pricing.portfolio.booking import day_of, listed_dates
-from pricing.portfolio.monitoring import watched
+from pricing.portfolio.monitoring import monitored
 from pricing.portfolio.past import Past
+from pricing.portfolio.results import Status
 
 
-class Delivery(NamedTuple):
-    """A delivery is a pair of signed amounts that are known, and change hands on a day."""
+class CashFlow(NamedTuple):
+    """A cash flow is a known, signed amount in each currency, which changes hands on a day."""
 
     day: date
     domestic: float
@@ -34,15 +35,21 @@ class Delivery(NamedTuple):
 
 @dataclass
 class Remains:
-    """This is what is left of a trade. Each live instrument comes with the field that it stands for."""
+    """This is what is left of a trade. Each live instrument comes with its path in the trade, as `legs.1`."""
 
     live: list[tuple[str, OnOneRate]] = field(default_factory=list)
-    deliveries: list[Delivery] = field(default_factory=list)
+    cash_flows: list[CashFlow] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def status(self, today: date) -> Status:
+        """Return whether the trade is live, only waits for its cash, or has ended."""
+        if self.live:
+            return "live"
+        return "unsettled" if any(each.day >= today for each in self.cash_flows) else "ended"
 
 
 def remains_of(trade: Instrument, past: Past) -> Remains:
-    """Return what is left of a trade, with the deliveries that were made since the first valuation date."""
+    """Return what is left of a trade, with the cash flows that were paid since the first valuation date."""
     remains = Remains()
     for path, leg in _legs(trade, "", 1.0):
         if (last := _delivery_day(leg, past)) and last < past.since:
@@ -52,14 +59,14 @@ def remains_of(trade: Instrument, past: Past) -> Remains:
         for each in outcomes:
             if isinstance(each, str):
                 remains.warnings.append(each)
-            elif not isinstance(each, Delivery):
+            elif not isinstance(each, CashFlow):
                 remains.live.append((path, each))
             elif each.day >= past.since and (each.domestic or each.foreign):
-                remains.deliveries.append(each)
+                remains.cash_flows.append(each)
     return remains
 
 
-Outcomes = Iterator[OnOneRate | Delivery | str]  # a live instrument, a delivery or a warning
+Outcomes = Iterator[OnOneRate | CashFlow | str]  # a live instrument, a cash flow or a warning
 
 
 def _legs(trade: Instrument, path: str, size: float) -> Iterator[tuple[str, OnOneRate]]:
@@ -76,12 +83,10 @@ def _delivery_day(trade: OnOneRate, past: Past) -> date | None:
 
 
 def _expiry_day(trade: OnOneRate, past: Past) -> date | None:
-    """Return the day of the last fixing. That of a forward by value date is the last whose spot date is in time."""
-    if trade.expiry is not None or (day := trade.delivery_date) is None:
-        return day_of(trade.expiry)
-    while not past.schedule.is_open(day) or past.delivery_of(day) > trade.delivery_date:
-        day -= ONE_DAY
-    return day
+    """Return the expiry date, which for a forward by value date is the last day on which a spot trade would deliver."""
+    if trade.expiry is None and trade.delivery_date:
+        return past.schedule.last_trade_date(trade.delivery_date)
+    return day_of(trade.expiry)
 
 
 def _aged(trade: OnOneRate, past: Past) -> Outcomes:
@@ -105,17 +110,17 @@ def _strike(trade: Vanilla | Forward | Digital | Barrier | Asian) -> float:
     return trade.strike
 
 
-def _paid(trade: OnOneRate, past: Past, amount: float, currency: str = "domestic", day: date | None = None) -> Delivery:
+def _paid(trade: OnOneRate, past: Past, amount: float, currency: str = "domestic", day: date | None = None) -> CashFlow:
     """Return a payment on a day, which by default is the trade's delivery date."""
     day = day or _delivery_day(trade, past)
     if day is None:  # The expiry is a tenor or a number of years.
         time = past.market.expiry_slice(trade.expiry).timing.delivery_time
         day = past.schedule.spot_date + round(time * DAYS_A_YEAR) * ONE_DAY
-    return Delivery(day, amount) if currency == "domestic" else Delivery(day, 0.0, amount)
+    return CashFlow(day, amount) if currency == "domestic" else CashFlow(day, 0.0, amount)
 
 
 def _exercisable(trade: Vanilla | Forward, past: Past) -> Outcomes:
-    """Take a trade that is still in the book as not exercised early."""
+    """Age a vanilla or a forward. One that is still in the book is taken not to have been exercised early."""
     expiry = _expiry_day(trade, past)
     if not (expiry and past.has_passed(expiry, trade.cut)):
         changes: dict[str, Any] = {}
@@ -158,7 +163,7 @@ def _barrier(trade: Barrier, past: Past) -> Outcomes:
     coming = None
     for kind in ("out", "in"):
         if any(levels[kind]) and not is_out and (kind == "out" or not is_in):
-            hit, coming, warnings = watched(trade, past, *levels[kind])
+            hit, coming, warnings = monitored(trade, past, *levels[kind])
             yield from warnings
             is_out, is_in = kind == "out" and bool(hit), is_in or (kind == "in" and bool(hit))
     if is_out or not (is_in or coming):
@@ -173,7 +178,7 @@ def _barrier(trade: Barrier, past: Past) -> Outcomes:
 
 
 def _touch(trade: Touch, past: Past) -> Outcomes:
-    hit, coming, warnings = (None, None, []) if trade.touched else watched(trade, past, trade.lower, trade.upper)
+    hit, coming, warnings = (None, None, []) if trade.touched else monitored(trade, past, trade.lower, trade.upper)
     yield from warnings
     if coming and not hit:
         yield coming
@@ -213,7 +218,7 @@ def _asian(trade: Asian, past: Past) -> Outcomes:
 
 
 def _tarf(trade: Tarf, past: Past) -> Outcomes:
-    """Pay each fixing's gain or loss in domestic currency on its own spot date."""
+    """Age a TARF, which pays each fixing's gain or loss in domestic currency on that fixing's spot date."""
     passed, coming = _split_fixings(trade, past)
     if coming is None:
         yield trade

@@ -32,8 +32,8 @@ def by_date(fixings: Fixings | None) -> dict[str, dict[date, Fixing]]:
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
-    """A record holds the fixings of one pair that a revaluation may use."""
+class FixingRecord:
+    """A fixing record holds the fixings of one pair that a revaluation may use."""
 
     fixings: Mapping[date, Fixing]
     since: date  # the first valuation date: cash that was paid before it no longer counts
@@ -47,9 +47,9 @@ class Record:
 
 
 class Past:
-    """The past is a record as it is seen from one market, whose valuation says what has come to pass."""
+    """The past says what a pair had done by the valuation date and time of one market."""
 
-    def __init__(self, record: Record, market: ResolvedMarket) -> None:
+    def __init__(self, record: FixingRecord, market: ResolvedMarket) -> None:
         assert market.pair is not None
         assert market.schedule is not None
         self.market, self.pair, self.schedule = market, market.pair, market.schedule
@@ -80,7 +80,7 @@ class Past:
     ) -> date | None:
         """Return the first of these days on which a fixing or a spot was at or beyond a level.
 
-        Once the watch is over, the fixing of its last day stands for that day, whatever the spot has done since.
+        Once monitoring is over, the fixing of its last day stands for that day, whatever the spot has done since.
         """
         record, ranges, low, high = self._record, self._record.ranges, lower or 0.0, upper or float("inf")
         span = ranges[bisect_left(ranges, first, key=_day) : bisect_right(ranges, last, key=_day)]
@@ -92,7 +92,7 @@ class Past:
         return min(days, default=None)
 
     def unseen_days(self, first: date, last: date) -> list[date]:
-        """Return the open days of a continuous watch for which there is no fixing."""
+        """Return the open days under continuous monitoring for which there is no fixing."""
         count = (min(last, self._record.spot_from - timedelta(days=1)) - first).days + 1
         days = (first + timedelta(days=ahead) for ahead in range(count))
         return [day for day in days if day not in self._record.fixings and self.schedule.is_open(day)]

@@ -1,7 +1,7 @@
-"""This module divides the work on a book into parts, each a lot on one market, which may be run apart."""
+"""This module divides the work on a book into parts, each a group on one market, which may be run apart."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Sequence
 from datetime import date
 from functools import cache, cached_property, lru_cache
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -15,11 +15,12 @@ from pricing.errors import PricingError, RequestError
 from pricing.market.distance import far_spot
 from pricing.numerics.arrays import Floats
 from pricing.portfolio.inputs import currency_code
-from pricing.portfolio.past import Fixings, Record, by_date
-from pricing.portfolio.revaluation import Revaluation, Values, columns_of
+from pricing.portfolio.ladders import ladders_of
+from pricing.portfolio.past import FixingRecord, Fixings, Past, by_date
+from pricing.portfolio.revaluation import Revaluation, Values
 from pricing.portfolio.shifts import refit_work, refitted
-from pricing.portfolio.states import SetState, State
-from pricing.portfolio.trades import Book, Lot
+from pricing.portfolio.states import MarketState, SetState
+from pricing.portfolio.trades import Book, TradeGroup
 from pricing.risk.quotes import QuoteRisk
 from pricing.valuation.context import Context
 from pricing.valuation.work import OverBudgetError, over_budget
@@ -32,33 +33,39 @@ MOST_WARNINGS = 10
 class Part(NamedTuple):
     """A part is one revaluation. Equal parts are run once, so a scenario costs nothing on a pair that it leaves."""
 
-    lot: Lot
+    group: TradeGroup
     state: SetState
-    record: Record
+    record: FixingRecord
     with_risk: bool = False
-    as_given: bool = False  # with its loose terms read as `/price` reads them, and not as they were booked
+    as_given: bool = False  # with its relative terms read as `/price` reads them, and not as they were booked
+
+
+class PlanOptions(NamedTuple):
+    """These are the arguments that `value_portfolio` and `explain` share."""
+
+    fixings: Fixings | None = None
+    report_currency: str = "USD"
+    cache: GridCache | None = None
 
 
 class Plan(ABC, Generic[Answer]):
-    """A plan reads a book and lists its parts. It may be built again, alike, by each worker that runs some of them."""
+    """A plan reads a book and lists its parts. Each worker that runs some of them builds the same plan again."""
 
-    def __init__(
-        self, rows: Sequence[Any], first: State, fixings: Fixings | None, report_currency: str, grids: GridCache | None
-    ) -> None:
+    def __init__(self, rows: Sequence[Any], first: MarketState, options: PlanOptions) -> None:
         try:
-            self._currency = currency_code(report_currency)
+            self._currency = currency_code(options.report_currency)
         except ValueError as error:
             raise PricingError("report_currency", str(error)) from None
-        self._first, self._fixings, self._cache = first, by_date(fixings), grids
-        self._refitted, self._columns = cache(refitted), cache(columns_of)
+        self._first, self._fixings, self._cache = first, by_date(options.fixings), options.cache
+        self._refitted, self._ladders = cache(refitted), cache(ladders_of)
         self._context = lru_cache(maxsize=2 * len(first.sets))(self._build_context)
-        self._parts: dict[Part, int] = {}
-        self._causes: dict[SetState, str] = {}
-        self._planned: dict[Part, Revaluation] = {}
-        self._records: dict[str, Record] = {}
+        self._parts: dict[Part, int] = {}  # each with its number
+        self._causes: dict[SetState, str] = {}  # the field at fault if a market cannot be built
+        self._planned: dict[Part, Revaluation] = {}  # those that were built to be costed, and are still to be run
+        self._records: dict[str, FixingRecord] = {}
         pairs = {pair for each in first.sets for pair in each.pairs}
-        self._book = Book(rows, pairs.pop() if len(pairs) == 1 else None, cache(self._admitted))
-        self._lots = self._book.lots
+        self._book = Book(rows, pairs.pop() if len(pairs) == 1 else None, cache(self._first_context))
+        self._groups = self._book.groups
 
     @abstractmethod
     def join(self, outputs: Sequence[Values]) -> Answer:
@@ -66,6 +73,7 @@ class Plan(ABC, Generic[Answer]):
 
     @property
     def part_count(self) -> int:
+        """The number of distinct revaluations."""
         return len(self._parts)
 
     @property
@@ -75,15 +83,15 @@ class Plan(ABC, Generic[Answer]):
 
     @cached_property
     def part_works(self) -> list[float]:
-        """The cost of each part, in the unit of `pricing.effort`. A lot costs about the same on every market."""
-        like: dict[tuple[Lot, bool], float] = {}
+        """The cost of each part, in the unit of `pricing.effort`. A group costs about the same on every market."""
+        typical: dict[tuple[TradeGroup, bool], float] = {}
         works, fitted = [], set()
         for part in self._parts:
-            if (key := (part.lot, part.with_risk)) not in like:
-                state = self._first.set_for(part.lot.pair)
-                first = part._replace(state=state, record=self._record(part.lot.pair))
-                like[key] = self._planned.setdefault(first, self._revaluation(first)).work
-            works.append(like[key] + _STATE_WORK)
+            if (key := (part.group, part.with_risk)) not in typical:
+                state = self._first.set_for(part.group.pair)
+                first = part._replace(state=state, record=self._record(part.group.pair))
+                typical[key] = self._planned.setdefault(first, self._revaluation(first)).work
+            works.append(typical[key] + _STATE_WORK)
             if part.state.quotes and (fit := (part.state.parameter_set, part.state.quotes)) not in fitted:
                 fitted.add(fit)
                 works[-1] += refit_work(*fit)
@@ -102,7 +110,7 @@ class Plan(ABC, Generic[Answer]):
         """Run one part, and return its output as plain data."""
         part = self._listed[number]
         values = (self._planned.pop(part, None) or self._revaluation(part)).run()
-        if part.state.quotes:  # The doubts of a refit hold for the whole lot, and stand with its first trade.
+        if part.state.quotes:  # A refit's warnings hold for the whole group, and are filed under its first trade.
             values["warnings"].insert(0, (0, self._refitted(part.state.parameter_set, part.state.quotes)[1]))
         return values
 
@@ -123,8 +131,8 @@ class Plan(ABC, Generic[Answer]):
             self._causes.setdefault(part.state, cause)
         return self._parts.setdefault(part, len(self._parts))
 
-    def _admitted(self, pair: str) -> Context:
-        """Return the first context of a pair's set, or refuse the pair."""
+    def _first_context(self, pair: str) -> Context:
+        """Return the context of a pair's set on the first valuation date, or refuse the pair."""
         state = self._first.set_for(pair)
         require_rate(self._first, pair, self._currency)
         return self._context(state, False)[0]
@@ -139,22 +147,51 @@ class Plan(ABC, Generic[Answer]):
 
     def _revaluation(self, part: Part) -> Revaluation:
         context, risk = self._context(part.state, part.with_risk)
+        trades = [trade.given if part.as_given else trade.booked for trade in part.group.trades]
+        past = Past(part.record, context.for_pair(part.group.pair, True).market)
         options = PricingOptions(None, part.with_risk, self._cache, risk)
-        return Revaluation(part.lot, self._columns(part.lot), context, part.record, options, part.as_given)
+        return Revaluation(trades, self._ladders(part.group), context, past, options)
 
-    def _spot(self, pair: str, state: State) -> float:
-        return self._context(state.set_for(pair), False)[0].for_pair(pair, True).market.spot
-
-    def _record(self, pair: str) -> Record:
+    def _record(self, pair: str) -> FixingRecord:
         """Return what is known of a pair on the first valuation date."""
         if pair not in self._records:
-            day = self._first.sets[0].day
+            day, (context, _) = self._first.day, self._context(self._first.set_for(pair), False)
             known = {each: fixing for each, fixing in self._fixings.get(pair, {}).items() if each <= day}
-            self._records[pair] = Record(known, day, self._spot(pair, self._first), day)
+            self._records[pair] = FixingRecord(known, day, context.for_pair(pair, True).market.spot, day)
         return self._records[pair]
 
+    def _amounts(self, outputs: Sequence[Values], parts: Sequence[int]) -> Floats:
+        """Return each trade's amount on one market, given that market's part for each group."""
+        amounts = np.zeros(len(self._book.ids))
+        for group, number in zip(self._groups, parts, strict=True):
+            amounts[group.positions] = outputs[number]["amounts"]
+        return amounts
+
+    def _rates(self, state: MarketState) -> Floats:
+        """Return the rate from each trade's currency to the report currency."""
+        rates, found = state.rates_to(self._currency), np.zeros(len(self._book.ids))
+        for group in self._groups:
+            found[group.positions] = rates[group.pair[3:]]
+        return found
+
+    def _problems(
+        self, outputs: Sequence[Values], markets: Iterable[tuple[str, Sequence[int]]]
+    ) -> dict[int, PricingError]:
+        """Return each trade's first problem, given each market's parts after the words that name it in a message.
+
+        A trade that fails on any market is in no total, so that all the totals agree.
+        """
+        problems = self._book.problems.copy()
+        for where, parts in markets:
+            for group, number in zip(self._groups, parts, strict=True):
+                for rows, field, message in outputs[number]["problems"]:
+                    error = PricingError(field, where + message)
+                    for row in rows:
+                        problems.setdefault(group.trades[row].at, error)
+        return problems
+
     def _fixing_warnings(self, last: date) -> list[str]:
-        found, pairs = [], {lot.pair for lot in self._lots}
+        found, pairs = [], {group.pair for group in self._groups}
         for pair, fixings in self._fixings.items():
             if pair not in pairs and pair[3:] + pair[:3] in pairs:
                 found.append(f"The fixings of {pair} are not used: the trades need those of {pair[3:] + pair[:3]}.")
@@ -169,38 +206,12 @@ class Plan(ABC, Generic[Answer]):
         return found
 
 
-def require_rate(state: State, pair: str, report_currency: str) -> None:
+def require_rate(state: MarketState, pair: str, report_currency: str) -> None:
+    """Refuse a pair whose domestic currency cannot be converted to the report currency."""
     if pair[3:] not in state.rates_to(report_currency):
         raise PricingError(
             "pair", f"no pair leads from {pair[3:]} to the report currency, {report_currency}: add one to spots"
         )
-
-
-def gathered(lots: Sequence[Lot], outputs: Sequence[Values], count: int) -> Floats:
-    """Return the amounts of one revaluation of the whole book, by the position of each trade."""
-    amounts = np.zeros(count)
-    for lot, values in zip(lots, outputs, strict=True):
-        amounts[lot.positions] = values["amounts"]
-    return amounts
-
-
-def problems_of(lots: Sequence[Lot], outputs: Sequence[Values], where: str = "") -> dict[int, PricingError]:
-    """Return the problems of one revaluation of the whole book, by the position of each trade."""
-    return {
-        lot.trades[at].at: error
-        for lot, values in zip(lots, outputs, strict=True)
-        for positions, field, message in values["problems"]
-        for error in [PricingError(field, where + message)]
-        for at in positions
-    }
-
-
-def rates_of(lots: Sequence[Lot], rates: Mapping[str, float], count: int) -> Floats:
-    """Return the rate from each trade's currency to the report currency."""
-    found = np.zeros(count)
-    for lot in lots:
-        found[lot.positions] = rates[lot.pair[3:]]
-    return found
 
 
 def other_warnings(outputs: Iterable[Values], known: Container[str]) -> list[str]:

@@ -55,7 +55,7 @@ def refitted(parameter_set: ParameterSet, quotes: tuple[Quote, ...]) -> tuple[Pa
 
 
 def shifted_vols(parameter_set: ParameterSet, scenario: Scenario) -> tuple[float, tuple[Quote, ...], list[str]]:
-    """Return a scenario's shift of a `gk` vol, the quotes if it shifts them, and a warning for each idle shift."""
+    """Return a scenario's shift of a `gk` vol, the quotes if it shifts them, and a warning for each unused shift."""
     model, label, quotes = parameter_set.model, parameter_set.label, quotes_of(parameter_set)
     pairs = [market.pair for market in parameter_set.markets]
     shifts = {kind: shift for kind in QUOTE_KINDS for pair in pairs if (shift := scenario.shift(kind, pair))}
@@ -67,9 +67,9 @@ def shifted_vols(parameter_set: ParameterSet, scenario: Scenario) -> tuple[float
     elif quotes:
         reason = "it has no such quotes"
     quoted = {name for quote in quotes for name in quoted_names(quote)}
-    idle = [kind for kind in shifts if not any(name.startswith(QUOTE_KINDS[kind]) for name in quoted)]
-    warnings = [f"The shift of {kind} has no meaning for the set {label}, as {reason}." for kind in idle]
-    shifts = {kind: shift for kind, shift in shifts.items() if kind not in idle}
+    unused = [kind for kind in shifts if not any(name.startswith(QUOTE_KINDS[kind]) for name in quoted)]
+    warnings = [f"The shift of {kind} has no meaning for the set {label}, as {reason}." for kind in unused]
+    shifts = {kind: shift for kind, shift in shifts.items() if kind not in unused}
     return vol, tuple(_shifted(quote, shifts, label) for quote in quotes) if shifts else (), warnings
 
 

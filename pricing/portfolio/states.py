@@ -1,4 +1,4 @@
-"""This module describes the markets on which a book is revalued. A description is cheap, and is built when needed."""
+"""This module describes the markets on which a book is revalued. Each is built only when it is priced on."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -33,7 +33,7 @@ _CURVE_FIELDS = ("rate_domestic", "rate_foreign", "forwards", "rate_basis", "pip
 
 @dataclass(frozen=True)
 class SetState:
-    """This is one parameter set as it stands in one revaluation. Equal states give equal values."""
+    """A set's state is the set rolled to a date and moved by a scenario. Equal states give equal values."""
 
     parameter_set: ParameterSet
     day: date
@@ -95,15 +95,15 @@ class SetState:
         return context_of(market, rolled.model, parameter_set.conventions), rolled.quote_risk
 
 
-class State(NamedTuple):
-    """This is the whole market of one revaluation."""
+class MarketState(NamedTuple):
+    """A market state holds the state of every set, and the other spots that lead to the report currency."""
 
     sets: tuple[SetState, ...]
-    other_spots: dict[str, float]  # of pairs that no set has, to reach the report currency
+    other_spots: dict[str, float]  # of pairs that no set has
     warnings: list[str]
 
     @classmethod
-    def of(cls, moment: Moment) -> "State":
+    def of(cls, moment: Moment) -> "MarketState":
         """Return the state at a moment. A PricingError names its field from within the moment."""
         if not moment.parameter_sets:
             raise PricingError("parameter_sets", "give at least one set")
@@ -138,6 +138,11 @@ class State(NamedTuple):
         raise PricingError("pair", f"no parameter set has {pair}; the sets have {known}")
 
     @property
+    def day(self) -> date:
+        """The valuation date."""
+        return self.sets[0].day
+
+    @property
     def spots(self) -> dict[str, float]:
         """Return the spot of each pair, from the first set that has it."""
         found: dict[str, float] = {}
@@ -158,7 +163,7 @@ class State(NamedTuple):
                 return rates
             rates |= reached
 
-    def in_scenario(self, scenario: Scenario) -> "State":
+    def in_scenario(self, scenario: Scenario) -> "MarketState":
         """Return the state in a scenario. A PricingError names its field from within the scenario."""
         spots = self.spots
         currencies = {code for pair in spots for code in _currencies(pair)}
@@ -169,7 +174,7 @@ class State(NamedTuple):
                     raise PricingError(f"{kind}.{name}", f"there is no {name} to move; choose from {', '.join(known)}")
         sets, warnings = [], []
         for each in self.sets:
-            vol, quotes, idle = shifted_vols(each.parameter_set, scenario)
+            vol, quotes, unused = shifted_vols(each.parameter_set, scenario)
             own = sorted({code for pair in each.pairs for code in _currencies(pair)})
             rates = tuple((code, shift) for code in own if (shift := scenario.shift("rates", code)))
             moves = [1 + scenario.shift("spot", pair) for pair in each.pairs]
@@ -177,9 +182,9 @@ class State(NamedTuple):
             sets.append(
                 replace(each.later(scenario.days), spots=moved, quotes=quotes, vol_shift=vol, rate_shifts=rates)
             )
-            warnings += idle
+            warnings += unused
         others = {pair: spot * (1 + scenario.shift("spot", pair)) for pair, spot in self.other_spots.items()}
-        return State(tuple(sets), others, warnings)
+        return MarketState(tuple(sets), others, warnings)
 
 
 def _currencies(pair: str) -> set[str]:

@@ -1,4 +1,4 @@
-"""A scenario keeps only the total of each lot, so that memory does not grow with the trades times the scenarios."""
+"""A scenario keeps only the total of each group, so that memory does not grow with the trades times the scenarios."""
 
 import math
 import re
@@ -12,17 +12,17 @@ _FIGURES = re.compile(r"\d+")
 
 
 def failed_in(values: Values) -> set[int]:
-    """Return the positions in its lot of the trades that failed in a revaluation."""
+    """Return the positions in its group of the trades that failed in a revaluation."""
     return {at for positions, _, _ in values["problems"] for at in positions}
 
 
 def total_of(values: Values, left_out: Container[int]) -> float:
-    """Return the sum of a lot's amounts, less those at some positions."""
+    """Return the sum of a group's amounts, less those at some positions."""
     return math.fsum(amount for at, amount in enumerate(values["amounts"]) if at not in left_out)
 
 
 def totalled(values: Values) -> Values:
-    """Return a lot's values with one amount for all the trades that did not fail, and a few warnings of each kind."""
+    """Return a group's values with one amount for all the trades that did not fail, and a few warnings of each kind."""
     by_kind: dict[str, list[str]] = {}
     for text in dict.fromkeys(text for _, own in values["warnings"] for text in own):
         by_kind.setdefault(_FIGURES.sub("", text), []).append(text)

@@ -1,6 +1,6 @@
-"""This module reads the rows of a book, and sorts its trades into lots that are revalued together."""
+"""This module reads the rows of a book, and sorts its trades into groups that are revalued together."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,31 +13,31 @@ from pricing.instruments import Strategy
 from pricing.instruments.base import Instrument, OnOneRate
 from pricing.instruments.vanilla import Vanilla
 from pricing.numerics.arrays import Indices
-from pricing.portfolio.booking import booked, loose_terms
+from pricing.portfolio.booking import booked, relative_terms
 from pricing.reading import instrument_from
 from pricing.valuation.context import Context
 from pricing.warning_codes import CodedWarning, WarningCode
 
-_MOST_PLAIN, _MOST_OTHERS = 20_000, 100  # in one lot
+_MOST_PLAIN, _MOST_OTHERS = 20_000, 100  # in one group
 _READING_WORK = 200.0
 
 
 class Trade(NamedTuple):
-    """This is a row of a book that was read."""
+    """A trade is a row of a book that could be read, both as it was given and as it would be booked."""
 
     at: int
     given: Instrument
-    booked: Instrument  # the same object, unless it has terms that cannot age
+    booked: Instrument  # the same object, unless it has relative terms
     warnings: list[str]
 
 
 @dataclass(frozen=True, eq=False)
-class Lot:
-    """A lot holds trades on one pair."""
+class TradeGroup:
+    """A group holds trades on one pair that are revalued together."""
 
     pair: str
     trades: list[Trade]
-    is_plain: bool  # All are European vanillas on a booked date and strike, and are priced as columns.
+    is_plain: bool  # All are European vanillas on a booked date and strike, and are priced in ladders.
 
     @cached_property
     def positions(self) -> Indices:
@@ -45,15 +45,15 @@ class Lot:
         return np.array([trade.at for trade in self.trades])
 
     @property
-    def is_loose(self) -> bool:
-        """Whether the trades have terms that cannot age. A lot holds only such trades, or none."""
+    def is_relative(self) -> bool:
+        """Whether the trades have relative terms, such as a tenor. Either all of a group's do, or none."""
         return self.trades[0].booked is not self.trades[0].given
 
 
 class Book:
-    """A book holds the lots of the rows that could be read, and the problems of the others, by position."""
+    """A book holds the groups of the rows that could be read, and the problems of the others, by position."""
 
-    def __init__(self, rows: Sequence[Any], only_pair: str | None, context_for: Callable[[str], Context]) -> None:
+    def __init__(self, rows: Sequence[Any], default_pair: str | None, context_for: Callable[[str], Context]) -> None:
         """Read the rows. `context_for` gives a pair's set on the first valuation date, or refuses the pair."""
         self.ids = _ids(rows)
         self.pairs: list[str | None] = [None] * len(rows)
@@ -63,7 +63,7 @@ class Book:
             effort.spend(_READING_WORK)
             try:
                 given = row if isinstance(row, Instrument) else instrument_from(row)
-                pair = self.pairs[at] = _pair_of(given, only_pair)
+                pair = self.pairs[at] = _pair_of(given, default_pair)
                 context = context_for(pair)
                 trade = _trade(at, given, pair, context)
             except RequestError:
@@ -71,11 +71,11 @@ class Book:
             except PricingError as error:
                 self.problems[at] = error.with_traceback(None)
                 continue
-            is_loose = trade.booked is not given
-            is_plain = not is_loose and not context.leg_count and _is_plain(given)
-            sorted_trades.setdefault((pair, is_plain, is_loose), []).append(trade)
-        self.lots = [
-            Lot(pair, trades[start : start + size], is_plain)
+            is_relative = trade.booked is not given
+            is_plain = not is_relative and not context.leg_count and _is_plain(given)
+            sorted_trades.setdefault((pair, is_plain, is_relative), []).append(trade)
+        self.groups = [
+            TradeGroup(pair, trades[start : start + size], is_plain)
             for (pair, is_plain, _), trades in sorted_trades.items()
             for size in [_MOST_PLAIN if is_plain else _MOST_OTHERS]
             for start in range(0, len(trades), size)
@@ -84,7 +84,15 @@ class Book:
     @cached_property
     def has_own_vols(self) -> bool:
         """Whether any trade is priced at its own vol, and not on its set."""
-        return any(_has_own_vol(trade.given) for lot in self.lots if not lot.is_plain for trade in lot.trades)
+        return any(_has_own_vol(trade.given) for group in self.groups if not group.is_plain for trade in group.trades)
+
+    def positions_by_pair(self, left_out: Container[int]) -> dict[str, list[int]]:
+        """Return the positions of each pair's trades, less some."""
+        found: dict[str, list[int]] = {}
+        for at, pair in enumerate(self.pairs):
+            if pair and at not in left_out:
+                found.setdefault(pair, []).append(at)
+        return found
 
     def failure_warnings(self, problems: Mapping[int, PricingError]) -> list[str]:
         """Return the warning that the totals leave out these trades, if there are any."""
@@ -104,8 +112,8 @@ def _ids(rows: Sequence[Any]) -> list[str | None]:
     return ids
 
 
-def _pair_of(trade: Instrument, only_pair: str | None) -> str:
-    pairs = set(_named_pairs(trade, only_pair))
+def _pair_of(trade: Instrument, default_pair: str | None) -> str:
+    pairs = set(_named_pairs(trade, default_pair))
     if None in pairs:
         raise PricingError("pair", "the sets have several pairs: name the one that this trade is on")
     if len(pairs) > 1:
@@ -124,11 +132,11 @@ def _named_pairs(trade: Instrument, default: str | None) -> Iterator[str | None]
 
 
 def _trade(at: int, given: Instrument, pair: str, context: Context) -> Trade:
-    if not (loose := loose_terms(given)):
+    if not (relative := relative_terms(given)):
         return Trade(at, given, given, [])
     warning = (
         f"A tenor, a number of years, a delta or a count cannot age, and is read afresh on each valuation date: "
-        f"give {', '.join(loose[:6])} as booked."
+        f"give {', '.join(relative[:6])} as booked."
     )
     return Trade(at, given, booked(given.model_copy(update={"pair": pair}), context), [warning])
 

@@ -9,15 +9,14 @@ from typing import Any
 
 from pricing.cache import GridCache
 from pricing.errors import PricingError, inside
-from pricing.numerics.arrays import Floats
 from pricing.portfolio.inputs import Moment, Scenario
 from pricing.portfolio.past import Fixings
-from pricing.portfolio.plan import Part, Plan, gathered, other_warnings, problems_of, rates_of
+from pricing.portfolio.plan import Part, Plan, PlanOptions, other_warnings
 from pricing.portfolio.results import PairChange, PairValue, PortfolioValuation, ScenarioValue, TradeValue
 from pricing.portfolio.revaluation import Values
-from pricing.portfolio.states import State
+from pricing.portfolio.states import MarketState
 from pricing.portfolio.totals import failed_in, total_of, totalled
-from pricing.portfolio.trades import Lot
+from pricing.portfolio.trades import TradeGroup
 from pricing.risk.desk_units import DeskRisk, converted, summed
 from pricing.warning_codes import CodedWarning, WarningCode
 
@@ -51,134 +50,110 @@ def value_portfolio(
     Raises:
         PricingError: The fault is not one trade's, as for a repeated id or a scenario that makes a vol negative.
     """
-    return PortfolioPlan(
-        trades,
-        moment,
-        fixings=fixings,
-        report_currency=report_currency,
-        greeks=greeks,
-        scenarios=scenarios,
-        cache=cache,
-    ).run()
+    return PortfolioPlan(trades, moment, PlanOptions(fixings, report_currency, cache), greeks, scenarios).run()
 
 
 class PortfolioPlan(Plan[PortfolioValuation]):
-    """This plan has the parts of `value_portfolio`, whose arguments it takes."""
+    """This plan revalues each group today, a day later for theta, and in each scenario."""
 
     def __init__(
-        self,
-        trades: Sequence[Any],
-        moment: Moment,
-        *,
-        fixings: Fixings | None = None,
-        report_currency: str = "USD",
-        greeks: bool = False,
-        scenarios: Sequence[Scenario] = (),
-        cache: GridCache | None = None,
+        self, trades: Sequence[Any], moment: Moment, options: PlanOptions, greeks: bool, scenarios: Sequence[Scenario]
     ) -> None:
-        now = State.of(moment)
-        self._scenarios = list[tuple[Scenario, State]]()
+        now = MarketState.of(moment)
+        self._scenarios = list[tuple[Scenario, MarketState]]()
         for at, scenario in enumerate(scenarios):
             with inside(f"scenarios.{at}"):
                 self._scenarios.append((scenario, now.in_scenario(scenario)))
-        super().__init__(trades, now, fixings, report_currency, cache)
-        parts = (self._part(lot, now)._replace(with_risk=greeks, as_given=lot.is_loose) for lot in self._lots)
+        super().__init__(trades, now, options)
+        parts = (
+            self._part(group, now)._replace(with_risk=greeks, as_given=group.is_relative) for group in self._groups
+        )
         self._given = [self._add(part) for part in parts]
         # A change is measured from the trade as booked, so that no move gives no change.
         self._booked = [
-            self._add(self._part(lot, now)) if lot.is_loose and (greeks or scenarios) else given
-            for lot, given in zip(self._lots, self._given, strict=True)
+            self._add(self._part(group, now)) if group.is_relative and (greeks or scenarios) else given
+            for group, given in zip(self._groups, self._given, strict=True)
         ]
         self._next_day = self._add_all(now.in_scenario(Scenario(days=1)), "greeks") if greeks else None
-        self._first_total = self.part_count  # The parts from here on serve only scenarios.
+        self._first_scenario_part = self.part_count  # From here on, a part keeps only its total.
         self._moved = [self._add_all(state, f"scenarios.{at}") for at, (_, state) in enumerate(self._scenarios)]
 
-    def _part(self, lot: Lot, state: State) -> Part:
-        return Part(lot, state.set_for(lot.pair), self._record(lot.pair))
+    def _part(self, group: TradeGroup, state: MarketState) -> Part:
+        return Part(group, state.set_for(group.pair), self._record(group.pair))
 
-    def _add_all(self, state: State, cause: str) -> list[int]:
-        return [self._add(self._part(lot, state), cause) for lot in self._lots]
+    def _add_all(self, state: MarketState, cause: str) -> list[int]:
+        return [self._add(self._part(group, state), cause) for group in self._groups]
 
     def run_part(self, number: int) -> Values:
         values = super().run_part(number)
-        return values if number < self._first_total else totalled(values)
+        return values if number < self._first_scenario_part else totalled(values)
 
     def _total(self, number: int, output: Values, failed: set[int]) -> float:
-        """Return the amount of a part's trades, less those at the `failed` positions in its lot."""
-        if number < self._first_total:
+        """Return the amount of a part's trades, less those at the `failed` positions in its group."""
+        if number < self._first_scenario_part:
             return total_of(output, failed)
         # A trade that fails only on another market is in this total, so the part is run again to take it out.
         return output["amounts"][0] if failed == failed_in(output) else total_of(super().run_part(number), failed)
 
     def join(self, outputs: Sequence[Values]) -> PortfolioValuation:
-        book, lots, count = self._book, self._lots, len(self._book.ids)
-
-        def amounts(parts: list[int]) -> Floats:
-            return gathered(lots, [outputs[each] for each in parts], count)
-
-        problems = self._problems(outputs)
-        rates = rates_of(lots, self._first.rates_to(self._currency), count)
-        thetas = None if self._next_day is None else (amounts(self._next_day) - amounts(self._booked)).tolist()
-        trades = self._trades([outputs[each] for each in self._given], problems, rates.tolist(), thetas)
-        by_pair: dict[str, list[int]] = {}
-        for at, trade in enumerate(trades):
-            if trade.pair and not trade.problem:
-                by_pair.setdefault(trade.pair, []).append(at)
-        warnings = [*book.failure_warnings(problems), *self._first.warnings]
-        warnings += self._fixing_warnings(day := self._first.sets[0].day)
+        markets = [("", self._given), ("", self._booked)]
+        markets += [("a day later, for theta: ", self._next_day)] if self._next_day else []
+        markets += [(f"in scenarios.{at}: ", parts) for at, parts in enumerate(self._moved)]
+        problems, day = self._problems(outputs, markets), self._first.day
+        trades = self._trades(outputs, problems)
+        warnings = [*self._book.failure_warnings(problems), *self._first.warnings, *self._fixing_warnings(day)]
+        by_pair = self._book.positions_by_pair(problems)
         pairs = [_pair_value(pair, [trades[at] for at in own], warnings) for pair, own in by_pair.items()]
-        known, scenarios = {warning for trade in trades for warning in trade.warnings}, []
-        all_changes = self._changes(outputs, problems)
-        for (scenario, state), parts, changes in zip(self._scenarios, self._moved, all_changes, strict=True):
-            moved = [_pair_change(each, changes[each.pair]) for each in pairs]
-            doubts = other_warnings((outputs[each] for each in parts), known)
-            doubts += [_OWN_VOL] * bool((scenario.vol or scenario.rr or scenario.bf) and book.has_own_vols)
-            value, change = math.fsum(each.value for each in moved), math.fsum(each.change for each in moved)
-            scenarios.append(ScenarioValue(scenario.name, value, change, moved, state.warnings + doubts))
-            warnings += state.warnings
+        known = {warning for trade in trades for warning in trade.warnings}
+        scenarios = [
+            self._scenario_value(at, outputs, [_pair_change(each, changes[each.pair]) for each in pairs], known)
+            for at, changes in enumerate(self._changes(outputs, problems))
+        ]
+        warnings += [warning for _, state in self._scenarios for warning in state.warnings]
         value, error = math.fsum(x.value for x in pairs), math.fsum(x.error_estimate or 0.0 for x in trades)
         return PortfolioValuation(
             value, error, self._currency, day, len(problems), pairs, scenarios, trades, list(dict.fromkeys(warnings))
         )
 
+    def _scenario_value(
+        self, at: int, outputs: Sequence[Values], pairs: list[PairChange], known: Container[str]
+    ) -> ScenarioValue:
+        """Return one scenario's sum over the pairs, with those of its warnings that the trades do not have already."""
+        scenario, state = self._scenarios[at]
+        warnings = state.warnings + other_warnings((outputs[each] for each in self._moved[at]), known)
+        if (scenario.vol or scenario.rr or scenario.bf) and self._book.has_own_vols:
+            warnings.append(_OWN_VOL)
+        value, change = math.fsum(each.value for each in pairs), math.fsum(each.change for each in pairs)
+        return ScenarioValue(scenario.name, value, change, pairs, warnings)
+
     def _changes(self, outputs: Sequence[Values], problems: Container[int]) -> Iterator[dict[str, float]]:
         """Yield each scenario's change by pair, in the report currency."""
-        failed = [{row for row, trade in enumerate(lot.trades) if trade.at in problems} for lot in self._lots]
-        total = lru_cache(None)(lambda number, lot: self._total(number, outputs[number], failed[lot]))
+        failed = [{row for row, trade in enumerate(group.trades) if trade.at in problems} for group in self._groups]
+        total = lru_cache(None)(lambda number, group: self._total(number, outputs[number], failed[group]))
         before = self._first.rates_to(self._currency)
         for (_, state), parts in zip(self._scenarios, self._moved, strict=True):
             after, changes = state.rates_to(self._currency), defaultdict[str, float](float)
-            for at, lot in enumerate(self._lots):
+            for at, group in enumerate(self._groups):
                 moved, booked, given = (total(each[at], at) for each in (parts, self._booked, self._given))
-                changes[lot.pair] += (moved - booked + given) * after[lot.pair[3:]] - given * before[lot.pair[3:]]
+                changes[group.pair] += (moved - booked + given) * after[group.pair[3:]] - given * before[group.pair[3:]]
             yield changes
 
-    def _problems(self, outputs: Sequence[Values]) -> dict[int, PricingError]:
-        """Return each trade's first problem. One that fails on any market is in no total, so that all agree."""
-        named = [("", self._given), ("", self._booked), ("a day later, for theta: ", self._next_day)]
-        named += [(f"in scenarios.{at}: ", parts) for at, parts in enumerate(self._moved)]
-        problems = self._book.problems
-        for where, parts in named:
-            if parts:
-                problems = problems_of(self._lots, [outputs[each] for each in parts], where) | problems
-        return problems
-
-    def _trades(
-        self, outputs: list[Values], problems: dict[int, PricingError], rates: list[float], thetas: list[float] | None
-    ) -> list[TradeValue]:
-        book = self._book
+    def _trades(self, outputs: Sequence[Values], problems: dict[int, PricingError]) -> list[TradeValue]:
+        book, rates, thetas = self._book, self._rates(self._first).tolist(), None
+        if self._next_day is not None:
+            thetas = (self._amounts(outputs, self._next_day) - self._amounts(outputs, self._booked)).tolist()
         found = {at: TradeValue(book.ids[at], book.pairs[at], problem=error) for at, error in problems.items()}
-        for lot, values in zip(self._lots, outputs, strict=True):
+        for group, values in zip(self._groups, (outputs[each] for each in self._given), strict=True):
             warnings = dict(values["warnings"])
-            for row, trade in enumerate(lot.trades):
+            for row, trade in enumerate(group.trades):
                 if (at := trade.at) in problems:
                     continue
                 amount, rate, risk = values["amounts"][row], rates[at], None
                 if thetas is not None and (fields := values["risks"][row]):
                     risk = converted(replace(DeskRisk(**fields), theta=thetas[at]), rate)
                 found[at] = TradeValue(
-                    book.ids[at], lot.pair, values["statuses"][row], amount * rate, values["errors"][row] * rate,
-                    amount, lot.pair[3:], risk, trade.warnings + warnings.get(row, []),
+                    book.ids[at], group.pair, values["statuses"][row], amount * rate, values["errors"][row] * rate,
+                    amount, group.pair[3:], risk, trade.warnings + warnings.get(row, []),
                 )  # fmt: skip
         return [found[at] for at in range(len(book.ids))]
 

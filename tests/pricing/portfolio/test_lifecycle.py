@@ -7,7 +7,7 @@ import pytest
 
 from pricing import instrument_from, price
 from pricing.portfolio import Moment, Scenario, value_portfolio
-from pricing.portfolio.booking import booked, loose_terms
+from pricing.portfolio.booking import booked, relative_terms
 from pricing.valuation.joint_context import context_of
 from tests.support.books import EURUSD, EXPIRY, MILLION, SPOT, fixings, gk_set, market, trade, valued
 
@@ -163,6 +163,6 @@ def test_a_booked_ticket_has_its_price_and_nothing_that_cannot_age(terms, tolera
     ticket = instrument_from({"type": "strategy", "legs": [terms]})
     text = booked(ticket, context_of(market(), EURUSD.model, None)).model_dump_json(exclude_none=True)
     fixed = instrument_from(json.loads(text))
-    assert (loose_terms(fixed), fixed.pair, str(fixed.legs[0].trade_date)) == ([], "EURUSD", "2027-06-02")
+    assert (relative_terms(fixed), fixed.pair, str(fixed.legs[0].trade_date)) == ([], "EURUSD", "2027-06-02")
     prices = [price(market(), EURUSD.model, each).price for each in (fixed, ticket)]
     assert prices[0] == pytest.approx(prices[1], rel=tolerance, abs=1e-15)

@@ -9,6 +9,7 @@ import pytest
 from pricing import Market, PricingError, calibrate, instrument_from, model_from, price
 from pricing.portfolio import Fixing, Moment, ParameterSet, Scenario, revaluation, value_portfolio
 from pricing.portfolio.lifecycle import remains_of
+from pricing.portfolio.plan import PlanOptions
 from pricing.portfolio.valuation import PortfolioPlan
 from pricing.valuation.roll import roll
 from tests.support.books import EURUSD, EXPIRY, MILLION, QUOTES, SPOT, USDJPY, fitted_set, gk_set, market, trade, valued
@@ -131,7 +132,7 @@ def test_a_cross_takes_the_set_that_has_its_legs():
 def test_parts_that_are_run_apart_and_stored_give_the_same_answer():
     def plan():
         rows = [*AT_EXPIRY, trade("vanilla", pair="USDJPY", strike=150.0)]
-        return PortfolioPlan(rows, Moment([EURUSD, USDJPY]), greeks=True, scenarios=[Scenario(spot={"USDJPY": 0.01})])
+        return PortfolioPlan(rows, Moment([EURUSD, USDJPY]), PlanOptions(), True, [Scenario(spot={"USDJPY": 0.01})])
 
     outputs = [json.loads(json.dumps(plan().run_part(at), allow_nan=False)) for at in range(plan().part_count)]
     assert plan().join(outputs) == plan().run()
@@ -194,7 +195,7 @@ def test_a_refit_that_misses_its_shifted_quotes_says_so():
 def test_what_a_scenario_keeps_does_not_grow_with_the_trades():
     def kept(count):
         far = [trade("vanilla", strike=50.0 + at) for at in range(count)]
-        plan = PortfolioPlan(far, Moment([EURUSD]), scenarios=[Scenario(spot=0.01)])
+        plan = PortfolioPlan(far, Moment([EURUSD]), PlanOptions(), False, [Scenario(spot=0.01)])
         return plan.run_part(plan.part_count - 1)
 
     assert kept(20)["warnings"][0][1]
