@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from benchmarks.servers import NginxServer, NotInstalledError, PoolerServer, PostgresServer, RedisServer, Server
 from tests.support.paths import ROOT
-from tests.support.servers import NginxServer, NotInstalledError, PoolerServer, PostgresServer, RedisServer, Server
 
 # The same examples on every run, however busy the machine is.
 settings.register_profile(

@@ -3,10 +3,10 @@
 import sys
 
 from benchmarks.processes import Service, Worker, scratch_folder
+from benchmarks.servers import PostgresServer
 from pricing.models import JOINT_MODELS, ONE_MARKET_MODELS
 from tests.compatibility import contents
 from tests.compatibility.dumps import FOLDER, Dump, current_revision
-from tests.support.servers import PostgresServer
 from tests.support.traffic import AS_JOB, ended
 
 _KEPT_OF_A_PRICE = ("price", "error_estimate", "engine", "strike", "forward", "time", "delivery_date", "greeks")

@@ -11,8 +11,8 @@ from contextlib import ExitStack, suppress
 import psycopg
 
 from benchmarks.processes import Service, Worker, scratch_folder, wait_until
+from benchmarks.servers import PostgresServer, RedisServer
 from tests.support import traffic
-from tests.support.servers import PostgresServer, RedisServer
 from tests.support.service import running
 from tests.support.verdict import Verdict
 from tests.trials import chaos_audit

@@ -11,8 +11,8 @@ from statistics import median
 
 from benchmarks import histories
 from benchmarks.processes import Service, Worker, scratch_folder
+from benchmarks.servers import PostgresServer, RedisServer
 from tests.support import traffic
-from tests.support.servers import PostgresServer, RedisServer
 from tests.support.verdict import Verdict
 
 MOST_GROWTH = 0.03  # from the second quarter of the run to the last; in the first, the bounded caches fill

@@ -7,9 +7,9 @@ import orjson
 import pytest
 
 from benchmarks.processes import Service, wait_until
+from benchmarks.servers import accepts_connections
 from pricing.models import JOINT_MODELS
 from tests.support import traffic
-from tests.support.servers import accepts_connections
 
 
 def test_jobs_outlive_a_kill_and_sigterm_finishes_a_request(tmp_path):

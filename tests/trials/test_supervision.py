@@ -9,7 +9,7 @@ import pytest
 from app.cli.errors import CommandError
 from app.cli.port import listen, reserve
 from benchmarks.processes import LONGEST_START, Service, free_port, wait_until
-from tests.support.servers import accepts_connections
+from benchmarks.servers import accepts_connections
 
 
 def is_alive(process):

@@ -1,4 +1,4 @@
-"""Real Postgres, Redis, pgbouncer and nginx servers for the tests, from the programs that are installed on the machine.
+"""Real Postgres, Redis, pgbouncer and nginx servers for tests and benchmarks, from the installed programs.
 
 The first three listen only on a unix socket in a private folder, and nginx on loopback.
 
