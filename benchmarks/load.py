@@ -8,13 +8,15 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import orjson
+import psycopg
 from fastapi import FastAPI
 
 from benchmarks.fit import EXAMPLE
+from benchmarks.servers import NotInstalledError, PostgresServer
 from benchmarks.service import running_service
 from benchmarks.surface import MODEL, market_of
 from benchmarks.timing import require, spread
@@ -85,3 +87,24 @@ def run() -> Iterator[str]:
     )
     yield f"The same on two workers: {prices_on_two:,.0f} a second, {spread([each[2] / each[1] for each in rounds])}."
     yield f"Ticks on a stored set, with Greeks: {ticks:,.0f} a second on one worker, {ticks_on_two:,.0f} on two."
+    yield _on_postgres()
+
+
+def _on_postgres() -> str:
+    """Report the rate of ticks that each ask Postgres for the latest version, and the connections that they take."""
+    try:
+        server = PostgresServer()
+    except NotInstalledError as missing:
+        return f"Ticks on Postgres were not measured: it {missing}."
+    with server, ExitStack() as stack:
+        url = server.create_database()
+        one, two = (stack.enter_context(running_service(workers, database_url=url)) for workers in (1, 2))
+        one.post("/calibrate", EXAMPLE)
+        rounds = [[_rate(one.port, TICK), _rate(two.port, TICK)] for _ in range(_ROUNDS + 1)][1:]
+        ticks, ticks_on_two = map(statistics.median, zip(*rounds, strict=True))
+        watcher = stack.enter_context(psycopg.connect(url, autocommit=True))
+        ((connections,),) = watcher.execute("SELECT count(*) FROM pg_stat_activity WHERE application_name = 'fxpricer'")
+    return (
+        f"The same on Postgres: {ticks:,.0f} a second on one worker, {ticks_on_two:,.0f} on two. "
+        f"The three processes held {connections} connections."
+    )

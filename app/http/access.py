@@ -2,6 +2,7 @@
 
 import hmac
 import ipaddress
+from functools import lru_cache
 
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
@@ -68,6 +69,7 @@ def _forbidden(detail: str) -> Response:
     return answer_with(problem(403, detail))
 
 
+@lru_cache(maxsize=64)  # Reading an address costs as much as the rest of the check.
 def _is_allowed(host: str, allowed: tuple[str, ...]) -> bool:
     name, _, port = host.rpartition(":")
     name = name if port.isdecimal() and name else host

@@ -24,6 +24,7 @@ class Call:
     def __init__(self, request: Request) -> None:
         self._request = request
         self.services: Services = request.scope["state"]["services"]
+        self._preferences = preferences(request.headers.getlist("prefer"))
 
     @property
     def caller(self) -> ApiKey:
@@ -102,10 +103,6 @@ class Call:
 
     def _location(self, path: str) -> dict[str, str]:
         return {"Location": public_path(self._request.scope, path)}
-
-    @cached_property
-    def _preferences(self) -> dict[str, str]:
-        return preferences(self._request.headers.getlist("prefer"))
 
     @property
     def _accepts_job(self) -> bool:

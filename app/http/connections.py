@@ -15,6 +15,8 @@ from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from app.settings import Limits, limit_variable
 
+HAS_ARRIVED = "has_arrived"  # in the scope of a request whose body is whole, and so needs no deadline
+
 _TICK_SECONDS = 0.5  # Waits are counted in ticks, so that a pause of this process is not held against a client.
 _SHUTDOWN_SILENCE_SECONDS = 5.0  # half of Docker's default grace
 
@@ -43,6 +45,7 @@ class Connection(HttpToolsProtocol):
 
     def on_message_complete(self) -> None:
         self._is_receiving = False
+        self.scope[HAS_ARRIVED] = True  # type: ignore[literal-required]
         super().on_message_complete()
 
     def shutdown(self) -> None:

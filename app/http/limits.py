@@ -2,15 +2,23 @@
 
 import asyncio
 from collections.abc import Iterator
-from contextlib import aclosing
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 from fastapi import HTTPException, Request
+from starlette.requests import ClientDisconnect
 
+from app.http.connections import HAS_ARRIVED
 from app.settings import Limits, limit_variable
 from pricing import PricingError
 
+_LIMITS = {
+    "instruments": "max_batch_rows",
+    "strikes": "max_batch_rows",
+    "trades": "max_trades",
+    "scenarios": "max_scenarios",
+}
 _NOT_MARKS = bytes(set(range(256)) - set(b'[]{}"'))
 _STEPS = np.zeros(256, dtype=np.int8)
 _STEPS[list(b"[{")], _STEPS[list(b"]}")] = 1, -1
@@ -25,13 +33,13 @@ async def read_body(request: Request, limits: Limits) -> bytes:
     declared, chunks, size = request.headers.get("content-length", "").lstrip("0"), [], 0
     if int(declared or 0) <= limits.max_body_bytes:  # The server has checked that it is a number.
         try:
-            async with asyncio.timeout(limits.read_timeout_seconds), aclosing(request.stream()) as stream:
-                async for chunk in stream:
-                    chunks.append(chunk)
-                    if (size := size + len(chunk)) > limits.max_body_bytes:
-                        break
-                else:
-                    return b"".join(chunks)
+            async with nullcontext() if HAS_ARRIVED in request.scope else asyncio.timeout(limits.read_timeout_seconds):
+                while size <= limits.max_body_bytes:
+                    if (message := await request.receive())["type"] == "http.disconnect":
+                        raise ClientDisconnect
+                    chunks.append(chunk := message.get("body", b""))
+                    if (size := size + len(chunk)) <= limits.max_body_bytes and not message.get("more_body"):
+                        return b"".join(chunks)
         except TimeoutError:
             seconds, variable = limits.read_timeout_seconds, limit_variable("read_timeout_seconds")
             raise HTTPException(400, f"The body was not complete after {seconds} s ({variable}).") from None
@@ -51,23 +59,28 @@ def check_depth(body: bytes, limits: Limits) -> None:
 
 
 def check_lengths(body: Any, limits: Limits) -> None:
-    if not isinstance(body, dict):
-        return
-    bounded = [(name, body.get(name), "max_batch_rows") for name in ("instruments", "strikes")]
-    bounded += [(name, body.get(name), f"max_{name}") for name in ("trades", "scenarios")]
-    if isinstance(fixings := body.get("fixings"), dict):
-        of_all_pairs = [each for series in fixings.values() if isinstance(series, list) for each in series]
-        bounded.append(("fixings", of_all_pairs, "max_fixings"))
-    for prefix, snapshot in _snapshots(body):
-        if isinstance(history := snapshot.get("history"), dict):
-            bounded += [(f"{prefix}history.{n}", history.get(n), "max_history_points") for n in ("spots", "dates")]
-    for field, entries, limit in bounded:
+    """Refuse a request that has a list longer than its limit."""
+    for field, entries, limit in _bounded_lists(body) if isinstance(body, dict) else ():
         if isinstance(entries, list) and len(entries) > getattr(limits, limit):
             raise PricingError(field, f"has {len(entries):,} entries, {_over(limits, limit)}")
 
 
-def _snapshots(body: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
-    yield "", body
-    for name in ("legs", "crosses", "snapshots"):
-        if isinstance(entries := body.get(name), list):
-            yield from ((f"{name}.{at}.", each) for at, each in enumerate(entries) if each and isinstance(each, dict))
+def _bounded_lists(body: dict[str, Any]) -> Iterator[tuple[str, Any, str]]:
+    """Yield the name and the entries of each field whose length is limited, with the name of that limit."""
+    for name, value in body.items():
+        if name in _LIMITS:
+            yield name, value, _LIMITS[name]
+        elif name == "history":
+            yield from _of_history("", value)
+        elif name == "fixings" and isinstance(value, dict):
+            of_all_pairs = [each for series in value.values() if isinstance(series, list) for each in series]
+            yield name, of_all_pairs, "max_fixings"
+        elif name in ("legs", "crosses", "snapshots") and isinstance(value, list):
+            for at, snapshot in enumerate(value):
+                if snapshot and isinstance(snapshot, dict):
+                    yield from _of_history(f"{name}.{at}.", snapshot.get("history"))
+
+
+def _of_history(prefix: str, history: Any) -> Iterator[tuple[str, Any, str]]:
+    for name in ("spots", "dates") if isinstance(history, dict) else ():
+        yield f"{prefix}history.{name}", history.get(name), "max_history_points"

@@ -17,7 +17,7 @@ from typing import TypeVar
 from starlette.requests import ClientDisconnect
 
 from app import metrics
-from app.http.fast_path.event_loop import NeedsThread, run_on_loop
+from app.http.fast_path.event_loop import LookUps, NeedsThread, run_on_loop
 from app.settings import Limits
 from pricing.embedding import effort
 
@@ -144,11 +144,12 @@ class Scheduler:
         self._budget = limits.max_work
         self._short, self._long = _WorkQueue("short", limits), _WorkQueue("long", limits)
         self._threads = ThreadPoolExecutor(2 * (limits.heavy_slots + limits.queue_depth) + _QUICK_THREADS, "request")
+        self._look_ups = LookUps(self._by_thread)
 
     async def run_read_only(self, work: Callable[[], Result], client_left: Callable[[], Awaitable[object]]) -> Result:
         """Run work that changes nothing, on the event loop if it is quick. The work may be started several times."""
         with suppress(NeedsThread):
-            return await run_on_loop(work, lambda: effort.watched(_OnLoop(self._budget)), self._by_thread)
+            return await run_on_loop(work, lambda: effort.watched(_OnLoop(self._budget)), self._look_ups)
         return await self.run_once(work, client_left)
 
     async def run_once(self, work: Callable[[], Result], client_left: Callable[[], Awaitable[object]]) -> Result:

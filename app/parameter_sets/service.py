@@ -68,7 +68,7 @@ class ParameterSetService:
 
     def open(self, reference: str, field: str) -> OpenSet:
         """Return the set that a reference names. A set is read once, but a name is looked up every time."""
-        set_id = looked_up(f"the id of {reference}", lambda: self._id_of(reference, field))
+        set_id = looked_up(f"the id of {field} {reference}", lambda: self._id_of(reference, field))
         with self._lock:
             opened = self._opened.get(set_id)
         return opened or self._keep(_opened(self.store.get(set_id)))

@@ -5,6 +5,7 @@ An attempt that would block, or that proves long, is abandoned and started again
 Threads that priced side by side would spend their time passing the interpreter's lock between them.
 """
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import AbstractContextManager
 from contextvars import ContextVar
@@ -27,10 +28,34 @@ class _NeedsLookUp(Exception):
         self.question, self.ask = question, ask
 
 
+class LookUps:
+    """Requests that ask the same question at once share one look-up, and so one connection to the database.
+
+    None takes the answer to a look-up that began before it asked, so a tick sees every set that was stored before it.
+    """
+
+    def __init__(self, in_thread: Callable[[Callable[[], object]], Awaitable[object]]) -> None:
+        self._in_thread = in_thread
+        self._begun: dict[str, asyncio.Task[object]] = {}
+        self._next: dict[str, asyncio.Task[object]] = {}
+
+    def answer(self, question: str, ask: Callable[[], object]) -> Awaitable[object]:
+        if question not in self._next:
+            self._next[question] = asyncio.create_task(self._in_turn(question, ask))
+        return asyncio.shield(self._next[question])
+
+    async def _in_turn(self, question: str, ask: Callable[[], object]) -> object:
+        if question in self._begun:
+            await asyncio.wait([self._begun[question]])
+        self._begun[question] = self._next.pop(question)
+        try:
+            return await self._in_thread(ask)
+        finally:
+            del self._begun[question]
+
+
 async def run_on_loop(
-    work: Callable[[], Result],
-    metered: Callable[[], AbstractContextManager[None]],
-    in_thread: Callable[[Callable[[], object]], Awaitable[object]],
+    work: Callable[[], Result], metered: Callable[[], AbstractContextManager[None]], look_ups: LookUps
 ) -> Result:
     """Run read-only work on the event loop, starting it again after each look-up, or else raise `NeedsThread`."""
     known: dict[str, object] = {}
@@ -44,7 +69,7 @@ async def run_on_loop(
             question, ask = need.question, need.ask
         finally:
             _is_on_loop.reset(flag)
-        known[question] = await in_thread(ask)
+        known[question] = await look_ups.answer(question, ask)
 
 
 def leave_event_loop() -> None:

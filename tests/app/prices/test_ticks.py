@@ -1,11 +1,13 @@
 """Repricing from a stored set, which is most of a day's traffic."""
 
+import asyncio
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import pricing
+from app.http.fast_path.event_loop import LookUps
 from app.parameter_sets import service as set_service
 from app.store import ParameterStore
 from tests.support.service import CALL, GK, MARKET, SURFACE
@@ -60,3 +62,39 @@ def test_shared_curves_follow_the_spot_that_forwards_are_read_against(client):
         assert client.price(market=market | {"spot": spot}, model=GK)["forward"] == pytest.approx(
             spot + 0.01, abs=1e-14
         )
+
+
+def test_ticks_share_a_look_up_but_never_one_that_began_before_them():
+    versions, asked = iter(range(1, 10)), []
+
+    async def ticks():
+        release = asyncio.Event()
+
+        async def in_thread(ask):
+            asked.append(version := ask())
+            await release.wait()
+            return version
+
+        look_ups = LookUps(in_thread)
+        early = [look_ups.answer("eod", versions.__next__) for _ in range(3)]
+        while not asked:
+            await asyncio.sleep(0)
+        late = [look_ups.answer("eod", versions.__next__) for _ in range(3)]
+        late.pop().cancel()  # One client leaves, and the others still get their answer.
+        release.set()
+        return await asyncio.gather(*early, *late)
+
+    assert asyncio.run(ticks()) == [1, 1, 1, 2, 2]
+    assert asked == [1, 2]
+
+
+def test_a_failed_look_up_fails_those_that_shared_it_and_no_later_one():
+    async def in_thread(ask):
+        return ask()
+
+    async def ticks():
+        look_ups = LookUps(in_thread)
+        failed = await asyncio.gather(*(look_ups.answer("eod", [].pop) for _ in range(2)), return_exceptions=True)
+        return [type(each) for each in failed], await look_ups.answer("eod", ["found"].pop)
+
+    assert asyncio.run(ticks()) == ([IndexError, IndexError], "found")
