@@ -1,12 +1,14 @@
 """This is a bounded Levenberg-Marquardt solver, for problems whose minimum lies along a narrow, curved valley.
 
 SciPy's reflective solver creeps along such valleys and toward bounds. Here each step is an exact box-constrained
-one, a step that disappoints is bent back into the valley (Transtrum and Sethna, 2012), and the curvature that
-Gauss-Newton leaves out is learnt from the steps (Dennis, Gay and Welsch, 1981).
+one. It is bent to follow the valley (Transtrum and Sethna, 2012): at first as the step before suggests, and again by what
+it finds if it disappoints. The curvature that Gauss-Newton leaves out is learnt from the steps (Dennis, Gay and Welsch,
+1981).
 """
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,8 @@ from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.compile import summing_kernel
 
 _LONGEST_STEP = 1.5  # in any one coordinate; callers scale theirs to be of order one
+_DISAPPOINTING = 0.4  # as a share of the predicted gain
+_ALIGNED = 0.3  # the least squared cosine at which one step shows how the next will bend
 
 
 class Minimum(NamedTuple):
@@ -52,6 +56,7 @@ def minimise(
     curvature, use_curvature = np.zeros_like(identity), False
     size = max(float(gauss_newton.diagonal().max()), 1e-300)
     damping, growth = 1e-3 * min(size, max(cost, 1e-9 * size) * 10), 2.0
+    last_step, slope_change = np.zeros_like(x), np.zeros_like(slopes)
 
     while evaluations < most_evaluations:
         below, above = np.maximum(lower - x, -_LONGEST_STEP), np.minimum(upper - x, _LONGEST_STEP)
@@ -69,35 +74,66 @@ def minimise(
             if bold <= 10 * negligible or predicted <= 1e-6 * negligible:
                 return Minimum(x, cost, bold <= 1e3 * negligible, evaluations)
 
+        bent = partial(_bent, step, slopes, gauss_newton, damping, below, above)
+        if (foreseen := _foreseen_departure(step, last_step, slope_change)) is not None:
+            step = bent(foreseen, step)
         trial = residuals(x + step)
         evaluations += 1
         gain = cost - 0.5 * float(trial @ trial)
-        if gain < 0.7 * predicted and math.isfinite(gain):
-            bend = slopes.T @ (trial - r - slopes @ step)
-            correction = _box_step(gauss_newton, bend, damping, below - step, above - step)
-            if correction @ correction < 0.5 * (step @ step):
-                corrected = residuals(x + (step + correction))
-                evaluations += 1
-                if (better := cost - 0.5 * float(corrected @ corrected)) > gain:
-                    step, trial, gain = step + correction, corrected, better
+        if (
+            -math.inf < gain < _DISAPPOINTING * predicted
+            and (other := bent(trial - r - slopes @ step, step)) is not step
+        ):
+            corrected = residuals(x + other)
+            evaluations += 1
+            if (better := cost - 0.5 * float(corrected @ corrected)) > gain:
+                step, trial, gain = other, corrected, better
         if not gain > 0:
             damping, growth, use_curvature = damping * growth, 2 * growth, False
             continue
 
-        damping, growth = damping * max(0.2, 1 - (2 * gain / predicted - 1) ** 3), 2.0
+        damping, growth = damping * max(1 / 3, 1 - (2 * gain / predicted - 1) ** 3), 2.0
         plain = _predicted_reduction(gauss_newton, gradient, step)
         use_curvature = abs(plain - 0.5 * float(step @ curvature @ step) - gain) < abs(plain - gain)
         x, r, cost = x + step, trial, cost - gain
         old_slopes, old_gradient, slopes = slopes, gradient, jacobian(x)
         gradient, gauss_newton = slopes.T @ r, slopes.T @ slopes
         curvature = _secant_update(curvature, step, gradient - old_gradient, gradient - old_slopes.T @ r)
-        cost = 0.5 * float(r @ r)
+        cost, last_step, slope_change = 0.5 * float(r @ r), step, slopes - old_slopes
     return Minimum(x, cost, False, evaluations)
 
 
 def _predicted_reduction(hessian: Floats, gradient: Floats, step: Floats) -> float:
     """Return the reduction in cost that the quadratic model predicts for a step."""
     return -float(step @ (gradient + 0.5 * (hessian @ step)))
+
+
+def _foreseen_departure(step: Floats, last_step: Floats, slope_change: Floats) -> Floats | None:
+    """Return how far the residuals will depart from their tangents over a step, or None if the last step cannot tell.
+
+    The change in the Jacobian over the last step gives every second derivative that has one side along that step.
+    """
+    along, length = float(step @ last_step), float(last_step @ last_step)
+    if along**2 <= _ALIGNED * length * float(step @ step):
+        return None
+    share = along / length
+    return slope_change @ (share * (step - 0.5 * share * last_step))
+
+
+def _bent(
+    straight: Floats,
+    slopes: Floats,
+    gauss_newton: Floats,
+    damping: float,
+    below: Floats,
+    above: Floats,
+    departure: Floats,
+    step: Floats,
+) -> Floats:
+    """Return the straight step, bent to make up for the residuals' departure, or `step` if that is too far from it."""
+    bent = straight + _box_step(gauss_newton, slopes.T @ departure, damping, below - straight, above - straight)
+    change = bent - step
+    return bent if change @ change < 0.25 * (step @ step) else step
 
 
 def _secant_update(curvature: Floats, step: Floats, change: Floats, wanted: Floats) -> Floats:

@@ -47,7 +47,7 @@ class ParameterSpace(SearchSpace[OneRateModel]):
 
     def model(self, position: Floats) -> OneRateModel:
         values = self._values.copy()
-        values[self.free] = np.clip(self._scales * np.sinh(position), self._least, self._most)
+        values[self.free] = (self._scales * np.sinh(position)).clip(self._least, self._most)
         model = self._template.with_values(values)
         model.check()
         return model.completed(self._last) if self._derived else model

@@ -50,6 +50,19 @@ def test_bounded_linear_problems_agree_with_scipy(seed):
     assert found.cost == pytest.approx(lsq_linear(matrix, target, (-edge, edge), "bvls").cost, rel=1e-5)
 
 
+def test_steps_bend_to_follow_rosenbrocks_valley():
+    def residuals(x):
+        return np.array([100 * (x[1] - x[0] ** 2), 1 - x[0]])
+
+    def jacobian(x):
+        return np.array([[-200 * x[0], 100.0], [-1.0, 0.0]])
+
+    wide = np.full(2, 10.0)
+    found = minimise(residuals, jacobian, np.array([-1.2, 1.0]), -wide, wide, noise=1e-14)
+    assert found.position == pytest.approx([1, 1])
+    assert found.evaluations <= 35  # Steps that are bent only once they disappoint take over 50.
+
+
 def test_a_search_that_ends_against_an_undefined_region_has_not_converged():
     def residuals(x):
         return x - 2 if x.sum() < 1 else np.full(2, np.inf)
