@@ -10,6 +10,7 @@ from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.compile import kernel
 
 _DOUBTFUL_VOL_ERROR = 1e-4
+INACCURATE, ROUGH_VOL = 1, 2  # the bits of a claim's doubts
 
 
 @kernel
@@ -26,19 +27,20 @@ def discount_and_assess(
     time: float,
     spot: float,
     promised: float,
-) -> tuple[Floats, Indices, Indices]:
-    """Discount in place. Return the implied vols, the claims that miss the accuracy, and those with a rough vol."""
+) -> tuple[Floats, Indices]:
+    """Discount in place, and return each claim's implied vol and its doubts."""
     count, root_time = len(claims), math.sqrt(time)
-    vols, sizes, is_rough = np.full(count, np.nan), np.full(count, spot), np.zeros(count, dtype=np.bool_)
+    vols, sizes, doubts = np.empty(count), np.empty(count), np.empty(count, dtype=np.intp)
+    for at in range(count):
+        vols[at], sizes[at], doubts[at] = math.nan, spot, 0
     for at, owner in enumerate(owners):
         sizes[owner] += abs(pieces[at, JUMP])
         if claims[owner, IS_VANILLA]:
             vols[owner] = total_vols[at] / root_time if time else math.nan
             leeway = _DOUBTFUL_VOL_ERROR * root_time * black.vega(log_strikes[at], total_vols[at])
-            is_rough[owner] = otm_errors[0, at] > leeway
-    is_inaccurate = np.empty(count, dtype=np.bool_)
+            doubts[owner] = ROUGH_VOL * (otm_errors[0, at] > leeway)
     for at in range(count):
         prices[at] = 0.0 if claims[at, IS_OPTION] and prices[at] < 0 else discount * prices[at]
         errors[at] *= discount
-        is_inaccurate[at] = errors[at] > promised * sizes[at]
-    return vols, np.flatnonzero(is_inaccurate), np.flatnonzero(is_rough)
+        doubts[at] += INACCURATE * (errors[at] > promised * sizes[at])
+    return vols, doubts

@@ -11,7 +11,7 @@ import numpy as np
 
 from pricing.claims.european import EuropeanClaim
 from pricing.engines.base import PricedStrikes, PricingEngine, PricingOptions, StrikePricer, Task, inaccuracy
-from pricing.engines.european.assessment import discount_and_assess
+from pricing.engines.european.assessment import INACCURATE, ROUGH_VOL, discount_and_assess
 from pricing.engines.european.exact import exact_otm_prices
 from pricing.engines.european.greeks import european_rows
 from pricing.engines.european.otm_prices import DifferentiableOtmPrices, OtmPrices
@@ -86,14 +86,17 @@ class EuropeanEngine(PricingEngine[EuropeanClaim], StrikePricer):
         strikes = self.price_strikes(expiry, bound, table.log_strikes, table.order(options.with_greeks), options.cache)
         otm_prices = strikes.otm_prices
         prices, errors = table.values(otm_prices)
-        vols, inaccurate, rough = discount_and_assess(
+        vols, bits = discount_and_assess(
             prices, errors, table.claims, table.pieces, table.owners, table.log_strikes,
             otm_prices.implied_total_vols(), otm_prices.errors, expiry.discount, expiry.vol_time,
             bound.market.spot, self.strike_accuracy,
         )  # fmt: skip
-        doubts = {at: [inaccuracy(errors[at], self.strike_accuracy)] for at in inaccurate.tolist()}
-        for at in () if self.is_exact else rough.tolist():
-            doubts.setdefault(at, []).append(_ROUGH_VOL)
+        doubts: dict[int, list[str]] = {}
+        for at in bits.nonzero()[0].tolist():
+            if bits[at] & INACCURATE:
+                doubts[at] = [inaccuracy(errors[at], self.strike_accuracy)]
+            if bits[at] & ROUGH_VOL and not self.is_exact:
+                doubts.setdefault(at, []).append(_ROUGH_VOL)
         rows = self.sensitivities(table, otm_prices, expiry, bound, prices, vols) if options.with_greeks else None
         # On its expiry day an option has a vega, but no vol in calendar time.
         return PricedTable(prices, errors, vols if expiry.calendar_time else vols * np.nan, rows, strikes, doubts)

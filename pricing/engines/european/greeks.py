@@ -8,12 +8,12 @@ import math
 import numpy as np
 
 from pricing.engines.european.otm_prices import DifferentiableOtmPrices, OtmPrices
-from pricing.engines.european.payoffs import IS_VANILLA, JUMP, SLOPE, STRIKE, Estimate, PayoffTable
+from pricing.engines.european.payoffs import IS_VANILLA, JUMP, SLOPE, STRIKE, PayoffTable
 from pricing.market.resolved import ExpirySlice
 from pricing.models.distribution import CharacteristicFunction, TerminalDistribution
-from pricing.numerics.arrays import Floats
+from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.black import ROOT_TWO_PI
-from pricing.numerics.compile import kernel
+from pricing.numerics.compile import inline, kernel
 from pricing.risk import greeks
 
 _LARGEST_RELATIVE_ERROR = 1e-4
@@ -29,7 +29,7 @@ def european_rows(
 ) -> Floats:
     """Return one row of sensitivities for each claim. `vols` are the claims' implied vols."""
     responses = expiry.discount * table.response(otm_prices, distribution.variations)
-    by_carry = responses[1] / expiry.model_time if expiry.model_time else 0.0
+    by_carry = responses[1] / expiry.model_time if expiry.model_time else np.zeros(len(prices))
     rows = market_rows(table, otm_prices, distribution, expiry, prices, responses[0], by_carry, len(responses) - 2)
     rows[:, greeks.VEGA : greeks.PARAMETERS] = _vol_greeks(table, distribution, expiry, vols).T
     rows[:, greeks.PARAMETERS :] = responses[2:].T
@@ -43,38 +43,64 @@ def market_rows(
     expiry: ExpirySlice,
     prices: Floats,
     by_time: Floats,
-    by_carry: Floats | float,
+    by_carry: Floats,
     model_size: int,
 ) -> Floats:
     """Return rows with the Greeks by spot, time and rates, given how the prices move through the distribution."""
-    forward, discount, delivery = expiry.forward, expiry.discount, expiry.timing.delivery_time
-    spot, spread = expiry.market.spot, max(forward * distribution.black_variance() ** 0.5, 1e-200)
-    sizes = np.abs(table.pieces)
-    natural_size = table.by_claim(sizes[:, SLOPE] + sizes[:, JUMP] / sizes[:, STRIKE])
-    by_log_forward = discount * forward * _trusted(table.values(otm_prices, 1), natural_size)
-    drift, pace = expiry.domestic_rate - expiry.foreign_rate, expiry.market.clock.pace
-
-    rows = greeks.empty_rows(len(prices), model_size)
-    rows[:, greeks.DELTA] = by_log_forward / spot
-    rows[:, greeks.GAMMA] = (
-        discount * (forward / spot) ** 2 * _trusted(table.values(otm_prices, 2), natural_size / spread)
-    )
-    rows[:, greeks.THETA] = (
-        expiry.domestic_rate * prices
-        - drift * by_log_forward
-        - pace * by_time
-        - by_carry * (drift - pace * expiry.carry)
-    )
-    rows[:, greeks.RHO_DOMESTIC] = delivery * (by_log_forward + by_carry - prices)
-    rows[:, greeks.RHO_FOREIGN] = -delivery * (by_log_forward + by_carry)
+    rows, spot = greeks.empty_rows(len(prices), model_size), expiry.market.spot
+    _fill_market_rows(
+        rows, table.pieces, table.owners, prices, *table.values(otm_prices, 1), *table.values(otm_prices, 2), by_time,
+        by_carry, math.sqrt(distribution.black_variance()), spot, expiry.forward, expiry.discount, expiry.domestic_rate,
+        expiry.foreign_rate, expiry.carry, expiry.timing.delivery_time, expiry.market.clock.pace,
+    )  # fmt: skip
     greeks.fill_delta_styles(rows, prices, spot, expiry)
     return rows
 
 
-def _trusted(estimate: Estimate, natural_size: Floats) -> Floats:
+@kernel
+def _fill_market_rows(
+    rows: Floats,
+    pieces: Floats,
+    owners: Indices,
+    prices: Floats,
+    slopes: Floats,
+    slope_errors: Floats,
+    bends: Floats,
+    bend_errors: Floats,
+    by_time: Floats,
+    by_carry: Floats,
+    total_vol: float,
+    spot: float,
+    forward: float,
+    discount: float,
+    domestic_rate: float,
+    foreign_rate: float,
+    carry: float,
+    delivery: float,
+    pace: float,
+) -> None:
+    """Write the Greeks in the rows. Slopes and bends are the first and second derivatives by the forward."""
+    natural_sizes, spread, drift = np.zeros(len(rows)), max(forward * total_vol, 1e-200), domestic_rate - foreign_rate
+    for at, owner in enumerate(owners):
+        natural_sizes[owner] += abs(pieces[at, SLOPE]) + abs(pieces[at, JUMP] / pieces[at, STRIKE])
+    for at, row in enumerate(rows):
+        by_log_forward = discount * forward * _trusted(slopes[at], slope_errors[at], natural_sizes[at])
+        bend = _trusted(bends[at], bend_errors[at], natural_sizes[at] / spread)
+        row[greeks.DELTA], row[greeks.GAMMA] = by_log_forward / spot, discount * (forward / spot) ** 2 * bend
+        row[greeks.THETA] = (
+            domestic_rate * prices[at]
+            - drift * by_log_forward
+            - pace * by_time[at]
+            - by_carry[at] * (drift - pace * carry)
+        )
+        row[greeks.RHO_DOMESTIC] = delivery * (by_log_forward + by_carry[at] - prices[at])
+        row[greeks.RHO_FOREIGN] = -delivery * (by_log_forward + by_carry[at])
+
+
+@inline
+def _trusted(value: float, error: float, natural_size: float) -> float:
     """Return NaN where the error swamps the value, as it does for a gamma on the pole of a density."""
-    trusted = estimate.error <= _LARGEST_RELATIVE_ERROR * (np.abs(estimate.value) + natural_size)
-    return np.where(trusted, estimate.value, np.nan)
+    return value if error <= _LARGEST_RELATIVE_ERROR * (abs(value) + natural_size) else math.nan
 
 
 def _vol_greeks(table: PayoffTable, distribution: CharacteristicFunction, expiry: ExpirySlice, vols: Floats) -> Floats:

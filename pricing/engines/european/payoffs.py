@@ -56,9 +56,8 @@ class PayoffTable:
         return 2 * with_greeks + self.has_jumps
 
     def by_claim(self, by_piece: Floats) -> Floats:
-        """Sum the last axis over each claim's pieces."""
-        sums = _by_owner(np.ascontiguousarray(np.atleast_2d(by_piece)), self.owners, len(self.claims))
-        return sums if by_piece.ndim > 1 else sums[0]
+        """Sum each row over each claim's pieces."""
+        return _by_owner(np.ascontiguousarray(by_piece), self.owners, len(self.claims))
 
     def values(self, otm_prices: OtmPrices, order: int = 0) -> Estimate:
         """Return the claims' undiscounted values, or their first or second derivatives by the forward."""
@@ -72,10 +71,10 @@ class PayoffTable:
 
     def response_to(self, changes: Callable[[int], Floats]) -> Floats:
         """Return rows of changes in the claims' values, given those in row 0 or 1 of the out-of-the-money prices."""
-        strikes, signs, slopes, jumps, _ = self.pieces.T
-        by_piece = slopes * changes(0)
+        pieces = self.pieces
+        by_piece = pieces[:, SLOPE] * changes(0)
         if self.has_jumps:
-            by_piece -= signs * jumps / strikes * changes(1)
+            by_piece -= pieces[:, SIGN] * pieces[:, JUMP] / pieces[:, STRIKE] * changes(1)
         return self.forward * self.by_claim(by_piece)
 
 

@@ -41,7 +41,9 @@ class SurfaceEuropean(EuropeanEngine):
         changes = smile.changes(table.log_strikes, by_inputs=True)
         responses = expiry.discount * table.response_to(lambda order: changes[order].T)
         by_quote, by_foreign_rate, by_time = responses[:-2], responses[-2], responses[-1]
-        rows = market_rows(table, otm_prices, smile, expiry, prices, by_time, 0.0, len(surface.values()))
+        rows = market_rows(
+            table, otm_prices, smile, expiry, prices, by_time, np.zeros(len(prices)), len(surface.values())
+        )
         rows[:, greeks.RHO_FOREIGN] += by_foreign_rate  # The strikes of spot deltas move with it.
         rows[:, greeks.PARAMETERS :] = 0.0
         rows[:, greeks.PARAMETERS + surface.positions] = by_quote.T
