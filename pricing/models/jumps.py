@@ -46,6 +46,18 @@ def _log_moment(z: complex, mean: float, deviation: float) -> complex:
 
 
 @inline
+def _log_crest(z: complex, mean: float, deviation: float) -> float:
+    """Return a bound on the log of the real part of the jump's transform above z, once its phase has left the start.
+
+    At the height y, that part is its value on the axis times exp(−½σ²y²)·cos(my), with m = mean + σ²·Re z. Near its
+    first return, the cosine is under exp(−½(my − 2π)²), so the product is under the modulus at y = 2π/√(m² + σ²).
+    """
+    rate = mean + deviation * deviation * z.real
+    first = 2 * math.pi / math.sqrt(rate * rate + deviation * deviation + 1e-200)
+    return _log_moment(complex(z.real, z.imag if z.imag > first else first), mean, deviation).real
+
+
+@inline
 def mean_growth(mean: float, deviation: float) -> float:
     """Return E[jump] − 1, which the drift gives back."""
     return math.expm1(mean + 0.5 * deviation * deviation)
@@ -55,15 +67,16 @@ def mean_growth(mean: float, deviation: float) -> float:
 def add_cumulant(z: Complexes, table: Floats, spans: Floats, crests: bool, out: Complexes) -> None:
     """Add the jumps' part of the cumulant function.
 
-    With `crests`, the modulus of the jump's transform stands for its rippling real part.
+    With `crests`, the rippling real part of the jump's transform is raised to the most that it reaches further up.
     """
     for period, span in enumerate(spans):
         count, mean, deviation = span * table[-3, period], table[-2, period], table[-1, period]
         growth = mean_growth(mean, deviation)
         for i in range(len(z)):
-            power = _log_moment(z[i], mean, deviation)
-            excess = complex_expm1(power)
-            excess = complex(expm1(power.real) if crests else excess.real, excess.imag)
+            excess = complex_expm1(_log_moment(z[i], mean, deviation))
+            if crests:
+                crest = expm1(_log_crest(z[i], mean, deviation))
+                excess = complex(crest if crest > excess.real else excess.real, excess.imag)
             out[i] += scaled(excess - scaled(z[i], growth), count)
 
 

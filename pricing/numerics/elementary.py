@@ -1,6 +1,6 @@
 """These elementary functions can be vectorised by the compiler, and are good to a few units in the last place.
 
-A call into the C library stops a loop from being vectorised. These are a range reduction and a Taylor
+A call into the C library stops a loop from being vectorised. These are a range reduction and a
 polynomial, with selections in place of branches. They are for use inside kernels only.
 """
 
@@ -14,15 +14,31 @@ from pricing.numerics.compile import inline, polynomial
 # Each constant in two parts, the first with trailing zeros, so that a multiple of it is exact (Cody and Waite).
 _LN2_HIGH = float(np.float32(math.log(2)))
 _LN2_LOW = (math.log(2) - _LN2_HIGH) + 2.3190468138462996e-17
-_HALF_PI_HIGH = float(np.float32(math.pi / 2))
-_HALF_PI_LOW = (math.pi / 2 - _HALF_PI_HIGH) + 6.123233995736766e-17
+_PI_HIGH = float(np.float32(math.pi))
+_PI_LOW = (math.pi - _PI_HIGH) + 1.2246467991473532e-16
 
-# Highest power first.
-_EXPM1 = tuple(1 / math.factorial(n) for n in range(13, 0, -1))
-_SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(7, -1, -1))
-_COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(8, -1, -1))
-_ARTANH = tuple(1 / (2 * n + 1) for n in range(10, -1, -1))
-_ARCTAN = tuple((-1) ** n / (2 * n + 1) for n in range(19, -1, -1))
+
+def _economised(series: list[float], count: int, low: float, high: float) -> tuple[float, ...]:
+    """Shorten a power series to `count` terms that are as good from `low` to `high`, and put the highest power first.
+
+    This is Lanczos's economisation: each last term goes with a multiple of the Chebyshev polynomial of its degree.
+    """
+    middle, half = (high + low) / 2, (high - low) / 2
+    chebyshev = [np.ones(1), np.array([-middle, 1.0]) / half]
+    while len(chebyshev) < len(series):
+        chebyshev.append(2 * np.convolve(chebyshev[-1], chebyshev[1]) - np.append(chebyshev[-2], (0.0, 0.0)))
+    terms = np.array(series)
+    for multiple in reversed(chebyshev[count:]):
+        terms = (terms - terms[-1] / multiple[-1] * multiple)[:-1]
+    return tuple(terms[::-1].tolist())
+
+
+# The first term of each is kept exact, and the rest is a series in x, or for the last four in x².
+_EXPM1 = (*_economised([1 / math.factorial(n) for n in range(2, 16)], 10, -0.35, 0.35), 1.0)
+_SINE = (*_economised([(-1) ** n / math.factorial(2 * n + 1) for n in range(1, 13)], 8, 0.0, 2.47), 1.0)
+_COSINE = (*_economised([(-1) ** n / math.factorial(2 * n) for n in range(1, 13)], 8, 0.0, 2.47), 1.0)
+_ARTANH = (*_economised([1 / (2 * n + 1) for n in range(1, 13)], 7, 0.0, 0.0295), 1.0)
+_ARCTAN = (*_economised([(-1) ** n / (2 * n + 1) for n in range(1, 23)], 11, 0.0, 0.172), 1.0)
 # erfc(x)·exp(x²)/t as a polynomial in 2t − 1, where t = 3/(3 + x): a Chebyshev interpolant, good to about 1e-13.
 _SCALED_ERFC = tuple(
     np.polynomial.Chebyshev.interpolate(lambda u: erfcx(6 / (u + 1) - 3) * 2 / (u + 1), 18)
@@ -34,6 +50,7 @@ _QUANTILE_ABOVE, _QUANTILE_BELOW = (0.010328, 0.802853, 2.515517), (0.001308, 0.
 
 _MANTISSA_BITS = 52
 _EXPONENT_BIAS = 1023
+_UNITS_LAST = 1.5 * 2.0**_MANTISSA_BITS  # Added to a whole number, this leaves its units in the last bit.
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 
@@ -71,17 +88,30 @@ def log(x: float) -> float:
 
 
 @inline
+def _negated(x: float, times: np.int64) -> float:
+    return float(np.int64(np.float64(x).view(np.int64) ^ (times << 63)).view(np.float64))
+
+
+@inline
+def _sincos_past(half_turns: float, rest: float) -> tuple[float, float]:
+    """Return the sine and cosine of a whole number of half turns plus `rest`, which is at most a quarter turn."""
+    count, square = np.float64(half_turns + _UNITS_LAST).view(np.int64), rest * rest
+    return _negated(rest, count) * polynomial(_SINE, square), _negated(polynomial(_COSINE, square), count)
+
+
+@inline
 def sincos(x: float) -> tuple[float, float]:
-    quarters = np.floor(x * (2 / math.pi) + 0.5)
-    rest = (x - quarters * _HALF_PI_HIGH) - quarters * _HALF_PI_LOW
+    half_turns = np.rint(x * (1 / math.pi))
+    rest = (x - half_turns * _PI_HIGH) - half_turns * _PI_LOW
     # Past 1e16 the phase is lost anyway; the answer must still be bounded.
-    rest = -0.8 if rest < -0.8 else (0.8 if rest > 0.8 else rest)
-    square = rest * rest
-    sine, cosine = rest * polynomial(_SINE, square), polynomial(_COSINE, square)
-    quadrant = quarters - 4.0 * np.floor(0.25 * quarters)
-    odd = (quadrant == 1.0) | (quadrant == 3.0)
-    first, second = (cosine if odd else sine), (sine if odd else cosine)
-    return (-first if quadrant >= 2.0 else first), (-second if abs(quadrant - 1.5) < 1.0 else second)
+    return _sincos_past(half_turns, -1.6 if rest < -1.6 else (1.6 if rest > 1.6 else rest))
+
+
+@inline
+def sincos_pi(x: float) -> tuple[float, float]:
+    """Return the sine and cosine of πx, which are quicker to reduce than those of an angle in radians."""
+    half_turns = np.rint(x)
+    return _sincos_past(half_turns, math.pi * (x - half_turns))
 
 
 @inline

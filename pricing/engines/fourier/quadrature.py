@@ -15,12 +15,14 @@ import numpy as np
 
 from pricing import effort
 from pricing.engines.analytic.black import black_otm_prices
-from pricing.engines.european.otm_prices import DifferentiableOtmPrices, Variations
+from pricing.engines.european.otm_prices import ROUNDING, DifferentiableOtmPrices, Variations
 from pricing.engines.fourier import contour, trapezoid
+from pricing.engines.fourier.trapezoid import COARSENESS, REMAINDER, SUM
 from pricing.models.distribution import CumulantFunction
 from pricing.numerics import black
 from pricing.numerics.arrays import Complexes, Floats, Indices
 from pricing.numerics.compile import kernel
+from pricing.numerics.elementary import exp
 
 TOLERANCE = 1e-10  # per unit of forward
 
@@ -50,29 +52,30 @@ _NODE_WORK, _TERM_WORK, _ROW_WORK = 10.0, 0.15, 0.02
 
 
 class _Panel(NamedTuple):
-    """A panel holds nodes, and the strikes that were settled on them."""
+    """A panel holds nodes on which some strikes were settled, with the terms and the anchor of `trapezoid.weigh`."""
 
-    strikes: Indices
     points: Complexes
-    terms: Complexes  # weight × exp(K(z) + (1 − z)·anchor)
-    anchor: float  # the least damped log strike; splitting it off keeps both factors from overflowing
+    terms: Complexes
+    anchor: float
 
 
 @dataclass
 class QuadratureOtmPrices(DifferentiableOtmPrices):
     panels: list[_Panel]
+    panel_of: Indices  # by strike
 
     def response(self, variations: Variations, order: int = 0) -> Floats:
         out = None
-        for strikes, points, terms, anchor in self.panels:
-            rows = variations(points)
+        for at, (points, terms, anchor) in enumerate(self.panels):
+            if not len(strikes := (self.panel_of == at).nonzero()[0]):  # Finer nodes have taken them all.
+                continue
+            rows = np.ascontiguousarray(variations(points), dtype=complex)
             effort.spend(rows.size)
             if out is None:
                 out = np.empty((len(rows), len(self.log_strikes)))
             weights = terms * (1 - points) ** order if order else terms
             for part in effort.slices(len(strikes), len(points) * (_TERM_WORK + _ROW_WORK * len(rows))):
-                offsets = self.log_strikes[strikes[part]] - anchor
-                out[:, strikes[part]] = trapezoid.contract(rows, points, weights, offsets)
+                trapezoid.contract(rows.view(float), points, weights, anchor, self.log_strikes, strikes[part], out)
         assert out is not None
         return out
 
@@ -125,15 +128,15 @@ class _Task:
         tolerance: float,
         upright: Complexes,
     ) -> None:
-        self.distribution, self.variance, self.order, self.tolerance, self.upright = (
-            distribution,
-            variance,
-            order,
-            tolerance,
-            upright,
+        self.distribution, self.variance, self.order = distribution, variance, order
+        self.tolerance, self.upright, self.scale = tolerance, upright, contour.scale_of(upright, variance)
+        count = len(log_strikes)
+        self.controls = black.strike_derivatives(log_strikes, math.sqrt(variance), order)
+        self.otm_prices = QuadratureOtmPrices(
+            log_strikes, self.controls.copy(), _infinities(self.controls.shape), [], np.zeros(count, np.intp)
         )
-        self.scale, self.best, self.misses, self.pending = _unsettled(upright, log_strikes, variance, order)
-        self.otm_prices = QuadratureOtmPrices(log_strikes, self.best[trapezoid.VALUE], self.best[trapezoid.ERROR], [])
+        self.misses, self.pending = _infinities(count), np.arange(count)
+        self.sums, self.unseen = np.empty((3, order + 1, count)), np.empty(count)  # of the latest nodes
 
     def attempt(self, origin: float, slope: float, budget: int, at_any_error: bool = False) -> None:
         strikes, scale, log_strikes = self.pending, self.scale, self.otm_prices.log_strikes
@@ -146,25 +149,26 @@ class _Task:
         if slope or origin != 0.5:
             points = contour.ladder(origin, scale, slope)
             envelope = self.distribution.envelope(points)
-        ripple = self.distribution.ripple(points)
-        needs = contour.survey(
-            points, envelope, ripple, self.variance, log_strikes, strikes, scale, self.order, self.tolerance
-        )
-        are_left = True
-        while are_left:
-            group, reach, step, are_left = _take_group(strikes, needs, budget, at_any_error)
-            self._refine(group, origin, scale, slope, reach, step, budget)
+        ripple, left = self.distribution.ripple(points), strikes
+        while len(left):
+            taken, own_scale, reach, step = contour.survey(
+                points, envelope, ripple, self.variance, log_strikes, left, scale, self.order, self.tolerance,
+                budget, at_any_error, self.unseen,
+            )  # fmt: skip
+            if not taken:
+                break
+            self._refine(left[:taken], origin, own_scale, slope, reach, step, budget)
+            left = left[taken:]
         if at_any_error:
             # Where the nodes miss crests, so does the sum over every second one, and it cannot tell.
-            unseen = contour.unresolved(self.upright, ripple, reach / budget)
-            self.otm_prices.errors[0, strikes] += unseen * np.exp(0.5 * log_strikes[strikes])
+            missed = contour.unresolved(self.upright, ripple, reach / budget)
+            self.otm_prices.errors[0, strikes] += missed * np.exp(0.5 * log_strikes[strikes])
         self.pending = (self.misses > self.tolerance).nonzero()[0]
 
     def _refine(
         self, strikes: Indices, origin: float, scale: float, slope: float, reach: float, step: float, budget: int
     ) -> None:
-        while len(strikes):
-            strikes = self._sum(strikes, origin, scale, slope, reach, step)
+        while len(strikes := self._sum(strikes, contour.nodes(origin, scale, slope, step, reach), slope, step)):
             # A weak singularity nearer than the survey saw needs a smaller scale as much as a smaller step.
             if scale > 0.5:
                 scale, reach = scale / 2, reach + math.log(2)
@@ -172,63 +176,72 @@ class _Task:
             if reach > budget * step:
                 break
 
-    def _sum(self, strikes: Indices, origin: float, scale: float, slope: float, reach: float, step: float) -> Indices:
+    def _sum(self, strikes: Indices, nodes: Complexes, slope: float, step: float) -> Indices:
         """Keep the answers that are better than before, and return the strikes that finer nodes could improve."""
-        otm_prices = self.otm_prices
-        points, weights = contour.nodes(origin, scale, slope, step, int(reach / step) + 2)
+        best, points = self.otm_prices, nodes[0]
         effort.spend(len(points) * _NODE_WORK)
-        cumulants, left = self.distribution.cumulant(points), []
+        cumulants = self.distribution.cumulant(points)
+        terms, anchor = trapezoid.weigh(nodes, cumulants, self.variance, slope, best.log_strikes, strikes)
         for part in effort.slices(len(strikes), len(points) * _TERM_WORK * (self.order + 1)):
-            improved, refinable, terms, anchor = trapezoid.improve(
-                points, weights, cumulants, slope, step, self.variance, self.tolerance,
-                otm_prices.log_strikes, strikes, strikes[part], self.best, self.misses,
-            )  # fmt: skip
-            left.append(refinable)
-            if len(improved) and otm_prices.panels and otm_prices.panels[-1].points is points:
-                improved = np.append(otm_prices.panels.pop().strikes, improved)
-            if len(improved):
-                otm_prices.panels.append(_Panel(improved, points, terms, anchor))
-        return left[0] if len(left) == 1 else np.concatenate(left)
+            trapezoid.add_up(points, cumulants, terms, anchor, step, best.log_strikes, strikes[part], self.sums)
+        is_kept, refinable = _keep_better(
+            self.sums, self.controls, self.unseen, self.variance, self.tolerance, strikes, len(best.panels),
+            best.values, best.errors, best.panel_of, self.misses,
+        )  # fmt: skip
+        if is_kept:
+            best.panels.append(_Panel(points, terms[0], anchor))
+        return strikes[:refinable]
+
+
+def _infinities(shape: int | tuple[int, ...]) -> Floats:
+    """Return an array of infinities, in a third of the time that `np.full` takes."""
+    out = np.empty(shape)
+    out.fill(np.inf)
+    return out
 
 
 @kernel
-def _unsettled(
-    upright: Complexes, log_strikes: Floats, variance: float, order: int
-) -> tuple[float, Floats, Floats, Indices]:
-    count = len(log_strikes)
-    best, control = (
-        np.full((3, order + 1, count), np.inf),
-        black.strike_derivatives(log_strikes, math.sqrt(variance), order),
-    )
-    for n in range(order + 1):
-        for i in range(count):
-            best[trapezoid.CONTROL, n, i] = best[trapezoid.VALUE, n, i] = control[n, i]
-    return contour.scale_of(upright, variance), best, np.full(count, np.inf), np.arange(count)
+def _keep_better(
+    sums: Floats,
+    controls: Floats,
+    unseen: Floats,
+    variance: float,
+    tolerance: float,
+    strikes: Indices,
+    panel: int,
+    values: Floats,
+    errors: Floats,
+    panel_of: Indices,
+    misses: Floats,
+) -> tuple[bool, int]:
+    """Write the sums that miss by less than before in the last four arrays, and say whether there were any.
 
-
-@kernel
-def _take_group(pending: Indices, needs: Floats, budget: int, at_any_error: bool) -> tuple[Indices, float, float, bool]:
-    """Return strikes that fit the budget of nodes, a reach and a step that serve them all, and whether more would fit.
-
-    One strike's long reach at another's fine step can cost any number of nodes, so those two go in separate groups.
-    The reaches of the strikes taken are struck out.
+    The strikes that finer nodes could improve are moved to the front of `strikes`, and their number is returned too.
     """
-    reaches, steps = needs[0], needs[1]
-    chosen, count, reach, step, are_left = np.empty_like(pending), 0, 0.0, 1.0, False
-    for i, strike in enumerate(pending):
-        if not (at_any_error or reaches[i] <= budget * steps[i]):
-            continue
-        joint_reach, joint_step = max(reach, min(reaches[i], 40.0)), min(step, steps[i])
-        if at_any_error or joint_reach <= 2 * budget * joint_step:
-            chosen[count], reaches[i], reach, step = strike, np.inf, joint_reach, joint_step
-            count += 1
-        else:
-            are_left = True
-    return chosen[:count], reach, max(step, reach / budget) if at_any_error else step, are_left
+    is_kept, refinable, deviation = False, 0, math.sqrt(variance)
+    for i in range(len(strikes)):
+        strike, natural = strikes[i], 1.0
+        sums[REMAINDER, 0, strike] += unseen[strike]
+        from_step, from_rest = sums[COARSENESS, 0, strike], sums[REMAINDER, 0, strike]
+        for n in range(1, len(values)):
+            # A derivative is judged against its natural size, or its own where a density peaks.
+            unit, natural = 100.0 * (natural + abs(sums[SUM, n, strike])), natural / deviation
+            from_step += sums[COARSENESS, n, strike] / unit
+            from_rest += sums[REMAINDER, n, strike] / unit
+        miss = from_step + from_rest
+        if miss < misses[strike]:
+            is_kept, misses[strike], panel_of[strike] = True, miss, panel
+            for n in range(len(values)):
+                values[n, strike] = controls[n, strike] + sums[SUM, n, strike]
+                errors[n, strike] = sums[COARSENESS, n, strike] + sums[REMAINDER, n, strike] + ROUNDING
+        if miss > tolerance and from_step > from_rest:
+            strikes[i], strikes[refinable] = strikes[refinable], strike
+            refinable += 1
+    return is_kept, refinable
 
 
 @kernel
 def _hold_to_bounds(log_strikes: Floats, values: Floats, errors: Floats) -> None:
-    for i, k in enumerate(log_strikes):
-        most = math.exp(min(k, 0.0))
+    for i in range(len(log_strikes)):
+        most = exp(min(log_strikes[i], 0.0))
         values[0, i], errors[0, i] = min(max(values[0, i], 0.0), most), min(errors[0, i], most)

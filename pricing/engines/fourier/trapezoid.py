@@ -8,122 +8,110 @@ from pricing.engines.european.otm_prices import ROUNDING
 from pricing.engines.fourier.contour import normal_cumulant
 from pricing.numerics.arrays import Complexes, Floats, Indices
 from pricing.numerics.compile import kernel, summing_kernel
-from pricing.numerics.elementary import complex_exp, exp, scaled, sincos
+from pricing.numerics.elementary import complex_exp, exp, scaled, sincos_pi
 
-CONTROL, VALUE, ERROR = range(3)  # the layers of `best`, each by order and strike
+# The layers of a table of sums, each by order and strike: the sum, its error from the step, and from tail and rounding.
+SUM, COARSENESS, REMAINDER = range(3)
 
 
 @kernel
-def improve(
-    points: Complexes,
-    weights: Complexes,
-    cumulants: Complexes,
-    slope: float,
-    step: float,
-    variance: float,
-    tolerance: float,
-    log_strikes: Floats,
-    group: Indices,
-    strikes: Indices,
-    best: Floats,
-    misses: Floats,
-) -> tuple[Indices, Indices, Complexes, float]:
-    """Sum the integral for these strikes of a group, and keep the answers that miss by less than before.
+def weigh(
+    nodes: Complexes, cumulants: Complexes, variance: float, slope: float, log_strikes: Floats, strikes: Indices
+) -> tuple[Complexes, float]:
+    """Return the terms weight × exp(K(z) + (1 − z)·anchor), in a row for the distribution and one for its control.
 
-    Gives those strikes, the ones that finer nodes could improve, the law's terms, and the anchor split off them.
+    The anchor, which is returned too, is the least damped of the log strikes. Splitting it off keeps both the terms and
+    the strikes' factors from overflowing.
     """
-    own, anchoring = log_strikes[strikes], log_strikes[group]
-    anchor = anchoring.min() if slope > 0 else anchoring.max() if slope < 0 else 0.0
-    terms, sums, coarseness, remainders = _sums(
-        points, weights, cumulants, variance, step, anchor, own, best.shape[1] - 1
-    )
-    improved, refinable = np.zeros(len(strikes), dtype=np.bool_), np.zeros(len(strikes), dtype=np.bool_)
-    for i, strike in enumerate(strikes):
-        from_step = from_rest = 0.0
-        for n in range(len(sums)):
-            # A derivative is judged against its natural size, or its own where a density peaks.
-            unit = 1.0 if n == 0 else 100.0 * (variance ** (0.5 - 0.5 * n) + abs(sums[n, i]))
-            from_step, from_rest = from_step + coarseness[n, i] / unit, from_rest + remainders[n, i] / unit
-        miss = from_step + from_rest
-        refinable[i] = miss > tolerance and from_step > from_rest
-        if miss < misses[strike]:
-            improved[i], misses[strike] = True, miss
-            for n in range(len(sums)):
-                best[VALUE, n, strike] = best[CONTROL, n, strike] + sums[n, i]
-                best[ERROR, n, strike] = coarseness[n, i] + remainders[n, i] + ROUNDING
-    return strikes[improved], strikes[refinable], terms, anchor
+    anchor = log_strikes[strikes[0]] if slope else 0.0
+    for strike in strikes:
+        if slope * (log_strikes[strike] - anchor) < 0:
+            anchor = log_strikes[strike]
+    terms = np.empty(nodes.shape, dtype=np.complex128)
+    points, weights, own, control = nodes[0], nodes[1], terms[0], terms[1]
+    for j in range(len(points)):
+        shift = scaled(1.0 - points[j], anchor)
+        own[j] = weights[j] * complex_exp(cumulants[j] + shift)
+        control[j] = weights[j] * complex_exp(normal_cumulant(points[j], variance) + shift)
+    return terms, anchor
 
 
 @summing_kernel
-def _sums(
+def add_up(
     points: Complexes,
-    weights: Complexes,
     cumulants: Complexes,
-    variance: float,
-    step: float,
+    terms: Complexes,
     anchor: float,
+    step: float,
     log_strikes: Floats,
-    order: int,
-) -> tuple[Complexes, Floats, Floats, Floats]:
-    """Return the distribution's own terms; and by order and strike the sums, their errors from the step, and from tail
-    and rounding.
+    strikes: Indices,
+    sums: Floats,
+) -> None:
+    """Sum the terms, less their controls, at each of these strikes, and write the results in the table `sums`.
 
     The error from the step is the gap to the sum over every second node, which is an alternating sum. That can
     vanish by chance, so its imaginary counterpart, under a window that is smooth through t = 0, is taken with it.
     """
-    count = len(points)
-    terms, controls = np.empty_like(points), np.empty_like(points)
-    for j in range(count):  # A loop that writes many arrays is not vectorised.
-        shift = scaled(1.0 - points[j], anchor)
-        terms[j] = weights[j] * complex_exp(cumulants[j] + shift)
-        controls[j] = weights[j] * complex_exp(normal_cumulant(points[j], variance) + shift)
     # Real and imaginary parts lie apart, so that the inner loop reads whole vectors. The rows are indexed one by one:
     # numba forgets the stride of those that are unpacked, and the loop then takes three times as long.
-    rows = np.empty((7, count))
+    count = len(points)
+    rows = np.empty((9, count))
     x, y, real, imag, noise, sign, window = rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6]
-    for j in range(count):
+    damped_real, damped_imag = rows[7], rows[8]
+    for j in range(count):  # A loop that writes many arrays is not vectorised.
         sign[j] = 1.0 - 2.0 * (j & 1)
         window[j] = sign[j] * (1.0 - 2.0 / (1.0 + exp(4.0 * step * j)))
     for j in range(count):
-        own, control, x[j], y[j] = terms[j], controls[j], 1.0 - points[j].real, -points[j].imag
+        own, control, x[j], y[j] = terms[0, j], terms[1, j], 1.0 - points[j].real, -points[j].imag
         real[j], imag[j] = own.real - control.real, own.imag - control.imag
         phase = 1.0 + abs(cumulants[j].real) + abs(cumulants[j].imag) + abs(x[j] * anchor) + abs(y[j] * anchor)
         noise[j] = (abs(own.real) + abs(own.imag) + abs(control.real) + abs(control.imag)) * phase
-    is_upright = x[0] == x[-1]  # The compiler makes a loop for each case, and this one takes no exponential.
-    sums, coarseness, remainders = np.empty((3, order + 1, len(log_strikes)))
-    for n in range(order + 1):
-        for i, k in enumerate(log_strikes):
-            offset = k - anchor
-            first_damping = exp(x[0] * offset)
-            total = alternating = counterpart = rounding = 0.0
+    first, last, rounding, phase_rounding = x[0], count - 1, 0.0, 0.0
+    for n in range(sums.shape[1]):
+        for i in range(len(strikes)):
+            offset = log_strikes[strikes[i]] - anchor
+            # Damping is taken relative to the first node's. On an upright contour it is then alike for all strikes.
+            if i == 0 or x[last] != first:
+                rounding = phase_rounding = 0.0
+                for j in range(count):
+                    damping = exp((x[j] - first) * offset)
+                    damped_real[j], damped_imag[j] = damping * real[j], damping * imag[j]
+                    rounding += damping * noise[j]
+                    phase_rounding += damping * noise[j] * abs(y[j])
+            size, total, alternating, counterpart = exp(first * offset), 0.0, 0.0, 0.0
             for j in range(count):
-                sine, cosine = sincos(y[j] * offset)
-                damping = first_damping if is_upright else exp(x[j] * offset)
-                term = damping * (real[j] * cosine - imag[j] * sine)
+                sine, cosine = sincos_pi(y[j] * (offset / math.pi))
+                term = damped_real[j] * cosine - damped_imag[j] * sine
                 total += term
                 alternating += sign[j] * term
-                counterpart += window[j] * damping * (real[j] * sine + imag[j] * cosine)
-                rounding += damping * noise[j] * (1.0 + abs(y[j] * offset))
+                counterpart += window[j] * (damped_real[j] * sine + damped_imag[j] * cosine)
             # Beyond the last node the terms fall at least as exp(−t).
-            tail = 2.0 * exp(x[-1] * offset) * (abs(real[-1]) + abs(imag[-1])) / step
-            sums[n, i], remainders[n, i] = total, tail + ROUNDING * rounding
-            coarseness[n, i] = math.hypot(alternating, counterpart)
+            tail = 2.0 * (abs(damped_real[last]) + abs(damped_imag[last])) / step
+            sums[SUM, n, strikes[i]] = size * total
+            sums[COARSENESS, n, strikes[i]] = size * math.sqrt(alternating * alternating + counterpart * counterpart)
+            sums[REMAINDER, n, strikes[i]] = size * (tail + ROUNDING * (rounding + abs(offset) * phase_rounding))
         for j in range(count):
             real[j], imag[j] = real[j] * x[j] - imag[j] * y[j], real[j] * y[j] + imag[j] * x[j]
             noise[j] *= abs(x[j]) + abs(y[j])
-    return terms, sums, coarseness, remainders
 
 
 @summing_kernel
-def contract(rows: Complexes, points: Complexes, terms: Complexes, offsets: Floats) -> Floats:
-    """Return Re Σ row·term·exp((1 − z)·offset), for each row and offset."""
-    out, factors = np.empty((len(rows), len(offsets))), np.empty_like(points)
-    for i, offset in enumerate(offsets):
+def contract(
+    rows: Floats, points: Complexes, terms: Complexes, anchor: float, log_strikes: Floats, strikes: Indices, out: Floats
+) -> None:
+    """Write Re Σ row·term·exp((1 − z)(k − anchor)) in `out`, for each row and each of these strikes.
+
+    The rows are complex, and are passed with real and imaginary parts side by side, so that each sum is a dot product.
+    """
+    factors = np.empty(2 * len(points))
+    for strike in strikes:
+        offset = log_strikes[strike] - anchor
         for j in range(len(points)):
-            factors[j] = terms[j] * complex_exp(scaled(1.0 - points[j], offset))
+            sine, cosine = sincos_pi(-points[j].imag * (offset / math.pi))
+            factor = terms[j] * scaled(complex(cosine, sine), exp((1.0 - points[j].real) * offset))
+            factors[2 * j], factors[2 * j + 1] = factor.real, -factor.imag
         for r in range(len(rows)):
-            total = 0.0
-            for j in range(len(points)):
-                total += rows[r, j].real * factors[j].real - rows[r, j].imag * factors[j].imag
-            out[r, i] = total
-    return out
+            row, total = rows[r], 0.0
+            for j in range(len(factors)):
+                total += row[j] * factors[j]
+            out[r, strike] = total

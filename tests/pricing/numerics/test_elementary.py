@@ -46,6 +46,11 @@ def test_sine_and_cosine_hold_their_digits_for_millions_of_turns():
         assert elementary.sincos(x) == pytest.approx((mpmath.sin(x), mpmath.cos(x)), rel=0, abs=2 * EPSILON)
 
 
+def test_the_sine_and_cosine_of_half_turns_hold_their_digits_at_any_size():
+    for x in (*signed_sizes(1e-9, 1e15), 0.5, -1.5, 3.0):
+        assert elementary.sincos_pi(x) == pytest.approx((mpmath.sinpi(x), mpmath.cospi(x)), rel=0, abs=2 * EPSILON)
+
+
 def test_a_phase_that_is_lost_still_gives_a_bounded_answer():
     assert all(math.hypot(*elementary.sincos(x)) < 1.001 for x in signed_sizes(1e15, 1e300))
 

@@ -76,6 +76,31 @@ def test_many_jumps_of_nearly_one_size(vol, intensity, mean, deviation, time):
     assert_honest(model, time, [0.0, with_no_jump], 1e-8)
 
 
+@pytest.mark.parametrize("deviation", [0.0, 0.05, 0.1, 0.15, 0.2, 0.3])
+@pytest.mark.parametrize("vol", [0.0, 0.005, 0.012])
+def test_jumps_that_come_back_into_phase_are_seen_until_they_fade(vol, deviation):
+    for count in (20.0, 28.0, 40.0, 60.0, 130.0):
+        model = example("merton", vol=vol, jump_intensity=count, jump_mean=0.01, jump_vol=0.01 * deviation)
+        assert_honest(model, 1.0, [0.0, -count * math.expm1(0.01)], 1e-8 if vol or deviation else 1e-2)
+
+
+def test_jumps_whose_return_has_faded_take_no_more_nodes_than_a_diffusion():
+    def nodes(model):
+        (panel,) = integrate(model.distribution(Horizon(1.0, 0.0)), np.array([-0.1, 0.1])).panels
+        return len(panel.points)
+
+    assert nodes(example("svj", jump_intensity=400.0, jump_mean=0.004, jump_vol=0.001)) <= nodes(example("heston"))
+
+
+@pytest.mark.parametrize("power", [-3.0, 0.5, 40.0])
+@pytest.mark.parametrize(("mean", "deviation"), [(0.02, 0.0), (-0.02, 0.002), (0.02, 0.008), (0.02, 0.05), (0.0, 0.0)])
+def test_the_envelope_of_jumps_bounds_all_that_lies_above_it(power, mean, deviation):
+    model = example("merton", vol=0.0, jump_intensity=50.0, jump_mean=mean, jump_vol=deviation)
+    distribution, z = model.distribution(Horizon(1.0, 0.0)), power + 1j * np.linspace(0, 1500, 6000)
+    most_above = np.maximum.accumulate(distribution.cumulant(z).real[::-1])[::-1]
+    assert (most_above <= distribution.envelope(z).real + 1e-12).all()
+
+
 @pytest.mark.parametrize("intensity", [1.0, 1e4])
 @pytest.mark.parametrize("options", [{}, {"greeks": True}, {"engine": FFT}])
 def test_a_law_on_a_lattice_has_an_honest_estimate(intensity, options):
