@@ -1,9 +1,8 @@
 """This is a bounded Levenberg-Marquardt solver, for problems whose minimum lies along a narrow, curved valley.
 
 SciPy's reflective solver creeps along such valleys and toward bounds. Here each step is an exact box-constrained
-one. It is bent to follow the valley (Transtrum and Sethna, 2012): at first as the step before suggests, and again by what
-it finds if it disappoints. The curvature that Gauss-Newton leaves out is learnt from the steps (Dennis, Gay and Welsch,
-1981).
+one. It is bent to follow the valley (Transtrum and Sethna, 2012): at first as the step before suggests, and again if it
+disappoints. The curvature that Gauss-Newton leaves out is learnt from the steps (Dennis, Gay and Welsch, 1981).
 """
 
 import math
