@@ -34,7 +34,7 @@ export function ownSpots(sets) {
   return spots;
 }
 
-export const spotsAmong = (spots, pairs) =>
+const spotsAmong = (spots, pairs) =>
   Object.fromEntries(Object.entries(spots ?? {}).filter(([pair]) => pairs.includes(pair)));
 
 /**

@@ -5,8 +5,8 @@ import { draft } from "../core/drafts.js";
 import { field, inputAt, valuesOf } from "../core/form.js";
 import { significant } from "../core/format.js";
 import { postLong } from "../core/jobs.js";
-import { Task } from "../core/task.js";
 import { moneyOf } from "./money.js";
+import { RevaluingView } from "./revaluing-view.js";
 import { leftOut, warningsOf } from "./valuation.js";
 
 const [SPOT_STEPS, VOL_STEPS] = [
@@ -56,43 +56,37 @@ function gridOf({ scenarios, report_currency }, { pair, spot, vol }, basis) {
   ];
 }
 
-export class HeatMap {
-  #basis = null;
-  #form = h(
-    "div",
-    { class: "fields", onchange: () => this.#changed() },
-    field("pair", "Move", { options: [] }),
-    field("spot", "Spot step, %", { kind: "percent", value: typed.get().spot }),
-    field("vol", "Vol step, points", { kind: "percent", value: typed.get().vol }),
-    field("days", "Business days later", { kind: "number", value: typed.get().days }),
-  );
-  #grid = h("div", { class: "heat", "data-pane": "scenarios" });
-  #task = new Task(this.#form);
-  element = h("div", {}, this.#form, this.#grid, this.#task.element);
+export class HeatMap extends RevaluingView {
+  #form;
+  #grid;
 
-  outdate() {
-    this.#task.cancel();
-    this.#basis = null;
-    this.#grid.classList.add("stale");
+  constructor() {
+    const form = h(
+      "div",
+      { class: "fields", onchange: () => this.#changed() },
+      field("pair", "Move", { options: [] }),
+      field("spot", "Spot step, %", { kind: "percent", value: typed.get().spot }),
+      field("vol", "Vol step, points", { kind: "percent", value: typed.get().vol }),
+      field("days", "Business days later", { kind: "number", value: typed.get().days }),
+    );
+    const grid = h("div", { class: "heat", "data-pane": "scenarios" });
+    super(form, grid);
+    [this.#form, this.#grid] = [form, grid];
   }
 
-  show({ basis }) {
-    if (basis === this.#basis) return;
-    this.#basis = basis;
+  refresh() {
     const option = (pair) => h("option", { value: pair, selected: pair === typed.get().pair }, pair || "Every pair");
-    fill(inputAt(this.#form, "pair"), ["", ...basis.legs].map(option));
+    fill(inputAt(this.#form, "pair"), ["", ...this.basis.legs].map(option));
     this.#run();
   }
 
   #changed() {
     typed.set(Object.fromEntries(Object.keys(typed.get()).map((name) => [name, inputAt(this.#form, name).value])));
-    if (this.#basis) this.#run();
+    this.#run();
   }
 
   #run() {
-    const basis = this.#basis;
-    const work = async (signal, progress) => {
-      if (!basis.trades.length) throw new Refusal("No trade is valued.");
+    const work = async (basis, signal, progress) => {
       const moves = movesIn(this.#form);
       const shift = (size) => (moves.pair ? { [moves.pair]: size } : size);
       const scenarios = VOL_STEPS.flatMap((up) =>
@@ -104,8 +98,7 @@ export class HeatMap {
       const warnings = [...failed, ...warningsOf(answer), ...answer.scenarios.flatMap((each) => each.warnings)];
       return { content: gridOf(answer, moves, basis), warnings };
     };
-    this.#grid.classList.add("stale");
-    const show = ({ content }) => fill(this.#grid, content).classList.remove("stale");
-    this.#task.run("Revaluing", work, show, () => fill(this.#grid));
+    const show = ({ content }) => fill(this.#grid, content);
+    this.revalue("Revaluing", work, show, () => fill(this.#grid));
   }
 }

@@ -1,19 +1,13 @@
 // Brings a blotter into the open book. It asks first whatever the file or the book leaves open.
 import { parse, Refusal } from "../core/api.js";
 import { fill, h, once } from "../core/dom.js";
+import { filePicker, menuFor, questionIn, reasonFor } from "../core/files.js";
 import { field, valuesOf } from "../core/form.js";
 import { Task } from "../core/task.js";
 import { idMaker, labelOf, marketsNamedBy } from "./ids.js";
 import { isOnSeveral, pairOf } from "./rates.js";
 import { changeBook, openBook } from "./store.js";
 
-const QUESTIONS = {
-  sheet: ["Which sheet?"],
-  encoding: ["Which encoding?"],
-  day_first: ["How are dates written?", { true: "Day first: 31/12", false: "Month first: 12/31" }],
-  decimal_comma: ["What is the comma in 1,234?", { true: "A decimal mark", false: "A thousands separator" }],
-  percent: ["How are vols written?", { true: "In percent", false: "As decimals" }],
-};
 const CLASHES = [
   ["replace", "Replace the book's"],
   ["keep", "Keep both"],
@@ -35,7 +29,7 @@ function patchFor(book, trades, { clashes, pair }) {
 }
 
 export class Import {
-  #picker = h("input", { type: "file", hidden: true, onchange: () => this.#picked() });
+  #picker = filePicker((file) => this.#read(file, {}));
   #panel = h("div", { class: "importing" });
   #task = new Task(this.#panel);
 
@@ -52,15 +46,10 @@ export class Import {
     for (const type of ["dragover", "drop"]) area.addEventListener(type, take);
   }
 
-  #picked() {
-    if (this.#picker.files.length) this.#read(this.#picker.files[0], {});
-    this.#picker.value = ""; // so that the same file can be chosen again
-  }
-
   #read(file, choices) {
     const work = (signal) =>
       parse("trades", file, choices, signal).catch((error) => {
-        const question = error.errors?.find((each) => each.choices);
+        const question = questionIn(error);
         if (question) return { question };
         throw error;
       });
@@ -85,10 +74,8 @@ export class Import {
   }
 
   #askHowToRead(file, choices, question) {
-    const [label = question.field, words = {}] = QUESTIONS[question.field] ?? [];
-    const menu = field(question.field, label, { options: question.choices.map((each) => [each, words[each] ?? each]) });
     const answered = () => this.#read(file, { ...choices, ...valuesOf(this.#panel) });
-    this.#ask(`Not imported yet: ${question.message.split("; set ")[0]}.`, menu, answered);
+    this.#ask(`Not imported yet: ${reasonFor(question)}.`, menuFor(question), answered);
   }
 
   #offer(file, parsed) {

@@ -12,7 +12,7 @@ const listings = new Map();
 
 export const dateOf = (set) => marketsOf(set)[0].valuation_date;
 export const hasPair = (set, pair) => (set.markets ? pairsAmong(set.markets) : [set.market.pair]).includes(pair);
-export const distinct = (sets) => [...new Map(sets.filter(Boolean).map((set) => [set.id, set])).values()];
+const distinct = (sets) => [...new Map(sets.filter(Boolean).map((set) => [set.id, set])).values()];
 export const forgetListings = () => listings.clear();
 
 /** The service gives a trade the first set that has its pair, so a set of one pair must precede a set of several. */

@@ -5,12 +5,12 @@ import { fill, h, table } from "../core/dom.js";
 import { field, inputAt, valuesOf } from "../core/form.js";
 import { postLong } from "../core/jobs.js";
 import { nameOf } from "../core/state.js";
-import { Task } from "../core/task.js";
 import { ownSpots } from "./basis.js";
 import { figure } from "./cells.js";
 import { labelOf } from "./ids.js";
 import { moneyOf } from "./money.js";
 import { legsOf } from "./rates.js";
+import { RevaluingView } from "./revaluing-view.js";
 import { dateOf, inOrder } from "./sets.js";
 import { leftOut, reasonOf, warningsOf } from "./valuation.js";
 
@@ -69,33 +69,25 @@ function drawSteps(canvas, { steps, change, report_currency }, money) {
   return draw(canvas, [bars], "", report_currency, { margin: { l: 10, r: 10, t: 24, b: 10 }, showlegend: false });
 }
 
-export class Waterfall {
-  #basis = null;
+export class Waterfall extends RevaluingView {
   #typed = new Map(); // by field: what the user gave in place of the defaults
-  #form = h("div", { class: "fields", onchange: ({ target }) => this.#changed(target) });
   #canvas = chart("P&L by cause");
   #table = h("div");
-  #result = h("div", { class: "pair", "data-pane": "pnl" }, this.#canvas, this.#table);
-  #task = new Task(this.#form);
-  element = h("div", {}, this.#form, this.#result, this.#task.element);
+  #form;
+  #result;
 
-  outdate() {
-    this.#task.cancel();
-    this.#basis = null;
-    this.#result.classList.add("stale");
-  }
-
-  show({ basis }) {
-    if (basis === this.#basis) return;
-    this.#basis = basis;
-    this.#run();
+  constructor() {
+    const form = h("div", { class: "fields", onchange: ({ target }) => this.#changed(target) });
+    const result = h("div", { class: "pair", "data-pane": "pnl" });
+    super(form, result);
+    [this.#form, this.#result] = [form, fill(result, this.#canvas, this.#table)];
   }
 
   #changed(input) {
     const path = input.dataset.field;
     if (path === "from.valuation_date") this.#typed.clear(); // The sets and the spots were another day's.
     this.#typed.set(path, input.value);
-    if (this.#basis) setTimeout(() => this.#run()); // once the focus has moved on
+    if (this.basis) setTimeout(() => this.refresh()); // once the focus has moved on
   }
 
   /** Lays out the earlier market's fields, and returns its sets. */
@@ -126,11 +118,8 @@ export class Waterfall {
     return { day, sets };
   }
 
-  #run() {
-    const basis = this.#basis;
-    if (!basis) return;
-    const work = async (signal, progress) => {
-      if (!basis.trades.length) throw new Refusal("No trade is valued.");
+  refresh() {
+    const work = async (basis, signal, progress) => {
       const { day, sets } = this.#offer(basis);
       if (day > basis.moment.valuation_date)
         throw Refusal.at("from.valuation_date", `Give a day up to the valuation date, ${basis.moment.valuation_date}.`);
@@ -142,15 +131,13 @@ export class Waterfall {
       const omitted = leftOut("P&L", answer.trades.length - failed.length, basis.book);
       return { ...answer, warnings: [...omitted, ...reasons, ...dealtAfter(day, basis.trades), ...warningsOf(answer)] };
     };
-    const show = async (answer) => {
-      const money = moneyOf(basis.book);
+    const show = async (answer, { book }) => {
+      const money = moneyOf(book);
       const title = `P&L from ${answer.from_date} to ${answer.to_date}, ${answer.report_currency}`;
       fill(this.#table, h("h3", {}, title), stepsTable(answer, money));
       this.#result.hidden = false;
       await drawSteps(this.#canvas, answer, money);
-      this.#result.classList.remove("stale");
     };
-    this.#result.classList.add("stale");
-    this.#task.run("Explaining", work, show, () => (this.#result.hidden = true));
+    this.revalue("Explaining", work, show, () => (this.#result.hidden = true));
   }
 }

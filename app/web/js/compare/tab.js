@@ -1,9 +1,11 @@
 // Models against each other, on prices that they were not fitted to.
 import { Away, models, Refusal } from "../core/api.js";
 import { card, fill, h } from "../core/dom.js";
-import { expiryOf, field, inputAt, valuesOf } from "../core/form.js";
+import { field, inputAt, valuesOf } from "../core/form.js";
 import { postLong } from "../core/jobs.js";
 import { Task } from "../core/task.js";
+import { readText } from "../fit/cells.js";
+import { readingAt } from "../fit/controls.js";
 import { Snapshots } from "./snapshots.js";
 import { showStandings } from "./standings.js";
 
@@ -40,7 +42,7 @@ export async function mount(panel) {
     const work = async (signal, progress) => {
       asked = inputs();
       const objective = inputAt(choices, "objective").value;
-      const holdout_after = expiryOf(inputAt(choices, "holdout_after"));
+      const holdout_after = readingAt("holdout_after", () => readText(inputAt(choices, "holdout_after").value, "expiry"));
       const candidates = boxes.filter((box) => box.checked).map((box) => ({ model: box.value, settings: { objective } }));
       if (!candidates.length) throw new Refusal("Tick at least one model.");
       chosen = await snapshots.read(signal);

@@ -28,12 +28,6 @@ export function valueOf(input) {
   return read ? read(text) : text;
 }
 
-/** An expiry as typed: a bare number is years. */
-export function expiryOf(input) {
-  const text = input.value.trim();
-  return /^(\d+\.?\d*|\.\d+)$/.test(text) ? Number(text) : text || undefined;
-}
-
 /** The fields under `root`, nested by their paths. */
 export function valuesOf(root) {
   const values = {};

@@ -1,23 +1,13 @@
 // Has the service read a file: finds what it holds, and asks the user what the file leaves open.
 import { parse, Refusal } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
-import { field } from "../core/form.js";
+import { filePicker, menuFor, questionIn, reasonFor } from "../core/files.js";
 import { Task } from "../core/task.js";
 import { pairIn } from "./pairs.js";
 
 // The strictest first: almost any table with dates can be read as a history.
 const KINDS = ["quotes", "options", "history"];
-const QUESTIONS = {
-  column: ["Which series?"],
-  sheet: ["Which sheet?"],
-  encoding: ["Which encoding?"],
-  day_first: ["How are dates written?", { true: "Day first: 31/12", false: "Month first: 12/31" }],
-  decimal_comma: ["What is the comma in 1,234?", { true: "A decimal mark", false: "A thousands separator" }],
-  percent: ["How are vols written?", { true: "In percent", false: "As decimals" }],
-};
 const NO_SERIES = "?"; // The service answers a series that the file lacks with those that it has.
-
-const questionIn = (refusal) => refusal.errors.find((error) => error.choices);
 
 async function readAsAny(kinds, content, choices, signal) {
   const reasons = new Map();
@@ -43,17 +33,12 @@ function withPair(answer, fileName = "") {
   return { ...answer, pair, warnings: [`The pair, ${pair}, is from the name of the ${origin}.`, ...answer.warnings] };
 }
 
-function menuFor({ field: name, choices }, attributes) {
-  const [label = name, words = {}] = QUESTIONS[name] ?? [];
-  return field(name, label, { options: choices.map((each) => [each, words[each] ?? each]), ...attributes });
-}
-
 export class Reader {
   #source = null;
   #mend = null;
   #answered = []; // the questions about this file so far, each with its `choice`
   #isLoaded = false;
-  #picker = h("input", { type: "file", hidden: true, onchange: () => this.#picked() });
+  #picker = filePicker((file) => this.open(file));
   #kind = h(
     "select",
     { "aria-label": "The file holds", onchange: () => this.#source && this.open(this.#source, this.#mend) },
@@ -84,11 +69,6 @@ export class Reader {
     this.#task.cancel();
     this.#task.clear();
     fill(this.#question);
-  }
-
-  #picked() {
-    if (this.#picker.files.length) this.open(this.#picker.files[0]);
-    this.#picker.value = ""; // so that the same file can be chosen again
   }
 
   get #choices() {
@@ -127,7 +107,7 @@ export class Reader {
     const button = h("button", { type: "button", onclick }, `Read the ${kind}`);
     fill(
       this.#question,
-      h("p", { class: "note", role: "alert" }, `Not loaded yet: ${question.message.split("; set ")[0]}`),
+      h("p", { class: "note", role: "alert" }, `Not loaded yet: ${reasonFor(question)}`),
       h("div", { class: "row command" }, wrapper, button),
     );
     menu.focus();
