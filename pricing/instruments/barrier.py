@@ -76,10 +76,13 @@ class _Monitored(OnOneRate):
             raise PricingError("monitoring", "give at least one date on which the levels are watched")
         return self
 
-    def _windowed(
+    def _monitoring_times(
         self, resolver: Resolver, fixings: Fixings | None
     ) -> tuple[Fixings | None, tuple[float, float] | None]:
-        """Return the dates that lie in the window, or else the window in model time, if it is not the whole life."""
+        """Return the monitoring dates that lie in the window, and the window of continuous monitoring in model time.
+
+        The first is None unless monitoring is on dates, and the second is None unless it covers only part of the life.
+        """
         window, today = self.window, resolver.market.valuation_date
         if self.trade_date and today and self.trade_date > today and not (window and window.start is not None):
             window = Window(start=self.trade_date.isoformat(), end=window.end if window else None)
@@ -120,7 +123,7 @@ class _Monitored(OnOneRate):
         fixings, warnings = None, tuple[str, ...]()
         if self.monitoring != "continuous" and self.monitoring != "expiry":
             fixings, warnings = resolve_fixings("monitoring", self.monitoring, self, resolver)
-        fixings, window = self._windowed(resolver, fixings)
+        fixings, window = self._monitoring_times(resolver, fixings)
 
         def european(paid: ExpirySlice, parts: Sequence[Parts], *notes: str) -> EuropeanClaim:
             pieces = tuple(piece for part in parts for piece in part.pieces)
@@ -131,14 +134,14 @@ class _Monitored(OnOneRate):
             return european(expiry, [], "It was touched before today and paid then, so nothing is left.")
         if self.touched:
             return european(expiry, [touched.between()])
-        is_watched_now = self.monitoring != "expiry" and not (fixings.times if fixings else window or (0.0,))[0]
-        if is_watched_now and not lower < (spot := expiry.market.spot) < upper:
+        is_monitored_now = self.monitoring != "expiry" and not (fixings.times if fixings else window or (0.0,))[0]
+        if is_monitored_now and not lower < (spot := expiry.market.spot) < upper:
             note = f"The spot, {spot:g}, is at or beyond a level, so the level counts as touched."
             return european(resolver.expiry_slice(0.0) if at_hit else expiry, [touched.between()], note)
         if self.monitoring == "expiry" or not expiry.model_time:
             inside = untouched.between(lower, upper, closed=False)
             return european(expiry, [touched.between(high=lower), inside, touched.between(low=upper)])
-        usual = resolver.expiry_slice(self.expiry).timing.delivery_time
+        spot_delivery_time = resolver.expiry_slice(self.expiry).timing.delivery_time
         return BarrierClaim(
             expiry,
             strike,
@@ -148,7 +151,7 @@ class _Monitored(OnOneRate):
             touched,
             at_hit,
             monitoring=fixings,
-            spot_delivery_time=usual,
+            spot_delivery_time=spot_delivery_time,
             window=window,
             payout=payout,
             warnings=warnings,
@@ -185,10 +188,8 @@ class Barrier(_Monitored, Struck):
             if self.touched:
                 return out
             # A KIKO is the knock-out less the double knock-out, whose rebates cancel where the option is knocked out.
-            both, cash = (
-                self._claim(resolver, strike, option, rebate),
-                EuropeanClaim(self.expiry_slice(resolver), strike, cash=self.rebate),
-            )
+            both = self._claim(resolver, strike, option, rebate)
+            cash = EuropeanClaim(self.expiry_slice(resolver), strike, cash=self.rebate)
             return Combination([(1.0, out), (-1.0, both), *[(1.0, cash)] * bool(self.rebate)], strike)
         untouched, touched = (option, rebate) if self.knock == "out" else (rebate, option)
         return self._claim(resolver, strike, untouched, touched)

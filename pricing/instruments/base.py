@@ -64,13 +64,12 @@ class Instrument(Schema):
         return self.notional
 
     def locate(self, resolver: Resolver) -> Resolver:
-        """Return the part of the request's markets that the instrument is written on, against which it is then
-        resolved.
-        """
+        """Return the resolver of the market that the instrument is written on, among those of the request."""
         return resolver
 
     @abstractmethod
-    def resolve(self, resolver: Resolver) -> Claim | Combination: ...
+    def resolve(self, resolver: Resolver) -> Claim | Combination:
+        """Return what is owed under the instrument, with every date as a time and every strike as a number."""
 
 
 class Expiring(Instrument):
@@ -81,6 +80,7 @@ class Expiring(Instrument):
     )
 
     def expiry_slice(self, resolver: Resolver) -> ExpirySlice:
+        """Return the times, the forward and the discount factors of the instrument's own expiry."""
         expiry = resolver.expiry_slice(self.expiry, self.delivery_date, self.cut)
         if self.trade_date and (last := expiry.timing.expiry_date) and self.trade_date > last:
             raise PricingError("trade_date", f"{self.trade_date} is after the expiry, {last}")
@@ -88,6 +88,7 @@ class Expiring(Instrument):
 
     @property
     def is_dated(self) -> bool:
+        """Whether the instrument needs a calendar, as one whose expiry is only a number of years does not."""
         return isinstance(self.expiry, str) or self.delivery_date is not None
 
 

@@ -132,7 +132,7 @@ class Bumps:
         return found
 
     def _legal(self, claim: Claim, differences: dict[int, Difference]) -> dict[int, Difference]:
-        """Check that the shifted model is legal.
+        """Return the differences whose shifts all leave a legal model.
 
         Under a model that depends on the carry, a move of the market may leave no distribution.
         """
@@ -149,6 +149,7 @@ class Bumps:
 
 
 def sensitivities(model: Model, claim: Claim, price: float, derivatives: Mapping[int, float]) -> Floats:
+    """Return a claim's row of sensitivities, given those of its derivatives that exist, by column."""
     rows = greeks.empty_rows(1, len(model.values()) + (len(claim.weights) if isinstance(claim, MultiAssetClaim) else 0))
     rows[0, list(derivatives)] = list(derivatives.values())
     greeks.fill_delta_styles(rows, np.array([price]), claim.expiry.market.spot, claim.expiry)

@@ -48,15 +48,18 @@ OF_ONE_RATE = [DELTA, GAMMA, DELTA_FORWARD, DELTA_ADJUSTED, RHO_FOREIGN, VANNA] 
 
 
 def empty_rows(count: int, model_size: int) -> Floats:
+    """Return rows of sensitivities in which no Greek exists yet."""
     return np.full((count, PARAMETERS + model_size), np.nan)
 
 
 def fill_delta_styles(rows: Floats, prices: Floats, spot: float, expiry: ExpirySlice) -> None:
+    """Fill in the forward delta and the premium-adjusted delta, which follow from the spot delta."""
     rows[:, DELTA_FORWARD] = rows[:, DELTA] / expiry.foreign_discount
     rows[:, DELTA_ADJUSTED] = rows[:, DELTA] - prices / spot
 
 
 def report(row: Floats, model: Model, quote_risk: QuoteRisk | None) -> Greeks:
+    """Lay out a row of sensitivities as the Greeks, with risk by quote if the model follows quotes."""
     end = PARAMETERS + len(model.values())
     plain, by_value, by_leg = row[:PARAMETERS].tolist(), row[PARAMETERS:end] + 0.0, row[end:].tolist()
     by_parameter, by_quote = model.named(by_value), None

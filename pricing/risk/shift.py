@@ -17,6 +17,8 @@ AnyModel = TypeVar("AnyModel", bound=Model)
 
 
 class Shift(NamedTuple):
+    """A shift lists what a bump changes. By default it changes nothing."""
+
     spot: float = 1.0  # a factor
     domestic: float = 0.0  # added to the continuous zero rates
     foreign: float = 0.0
@@ -25,9 +27,10 @@ class Shift(NamedTuple):
     change: tuple[int, float] | None = None  # a position in the model's values, and what is added there
     leg: int | None = None  # the one whose Sᵢ `spot` moves, for a claim on several
     smoothing_width: float = 0.0
-    coarse: bool = False  # a continuous watch sees only every second grid point
+    coarse: bool = False  # continuous monitoring sees only every second grid point
 
     def model(self, model: AnyModel) -> AnyModel:
+        """Return the model with the shifted value."""
         if self.change is None:
             return model
         values = model.values()
@@ -35,6 +38,7 @@ class Shift(NamedTuple):
         return model.with_values(values)
 
     def expiry_slice(self, expiry: ExpirySlice) -> ExpirySlice:
+        """Return an expiry with its times, its forward and its discount factors shifted."""
         if (self.elapsed or self.waited) and expiry.model_time:
             timing = replace(
                 expiry.timing,
@@ -53,6 +57,7 @@ class Shift(NamedTuple):
         )
 
     def horizon(self, model: Model, expiry: ExpirySlice) -> Horizon:
+        """Return the time and the carry at which the model is read for the shifted expiry."""
         return model.horizon(self.expiry_slice(expiry))
 
     def curves(self, claim: Claim, deliveries: Floats) -> tuple[Floats, Floats]:
@@ -63,12 +68,14 @@ class Shift(NamedTuple):
         return math.log(market.spot * self.spot) + domestic - foreign, np.exp(-domestic)
 
     def leg_forwards(self, claim: MultiAssetClaim) -> Floats:
+        """Return the shifted forward of each of a claim's legs."""
         forwards = claim.leg_forwards(self.expiry_slice(claim.expiry))
         if self.leg is not None:
             forwards[self.leg] *= self.spot
         return forwards
 
     def aged(self, fixings: Fixings) -> Fixings:
+        """Return the fixings once the shift's time has passed. Today's stays where it is."""
         is_coming = fixings.times > 0
         return Fixings(fixings.times - self.elapsed * is_coming, fixings.delivery_times - self.waited * is_coming)
 

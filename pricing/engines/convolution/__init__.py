@@ -1,1 +1,1 @@
-"""Convolution by FFT, for Lévy models and claims that can stop on dates."""
+"""This package prices claims that can stop on dates under Lévy models, by FFT convolution."""

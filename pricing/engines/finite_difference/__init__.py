@@ -1,1 +1,1 @@
-"""Finite differences in the spot and its variance, for barriers and early exercise under a diffusion with jumps."""
+"""This package prices barriers, early exercise and TARFs by finite differences in the spot and its variance."""

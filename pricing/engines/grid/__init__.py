@@ -1,1 +1,1 @@
-"""What the engines on grids share: the problem that they solve, its extrapolation, and its Greeks."""
+"""This package holds what the engines on grids share: their problem, its extrapolation, and its Greeks."""

@@ -30,11 +30,15 @@ class ControlMeans(Protocol):
 
 
 class Control(ABC):
-    @abstractmethod
-    def values(self, seen: Observed) -> Floats: ...
+    """A control variate is a payoff that moves with a claim's, and whose mean is known."""
 
     @abstractmethod
-    def mean(self, view: MarketView, control_means: ControlMeans) -> float: ...
+    def values(self, seen: Observed) -> Floats:
+        """Return the payoff on each path."""
+
+    @abstractmethod
+    def mean(self, view: MarketView, control_means: ControlMeans) -> float:
+        """Return the payoff's exact mean, or NaN if that is in doubt."""
 
     def bounded(self) -> "Control | None":
         """Return a bounded control that does the same work under heavy tails, if there is one."""
@@ -70,9 +74,7 @@ class Terminal(Control):
 
 @dataclass(frozen=True)
 class Strip(Control):
-    """This control holds one vanilla at each of the first `count` fixings, discounted from its own delivery or not at
-    all.
-    """
+    """This control holds one vanilla at each of the first `count` fixings, with or without its own discounting."""
 
     sign: float
     strike: float
@@ -146,6 +148,8 @@ class Conditioned(Control):
 
 @dataclass(frozen=True)
 class LegForwards(Control):
+    """This control is a weighted sum of the legs at expiry."""
+
     weights: Floats
 
     def values(self, seen: Observed) -> Floats:

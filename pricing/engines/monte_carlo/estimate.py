@@ -15,7 +15,7 @@ _NEGLIGIBLE = 1e-2
 
 
 class Replicates(NamedTuple):
-    """This table has one row for each replicate.
+    """The means of a simulation have one row for each replicate.
 
     Column 0 is the mean payoff, and the others are the controls less their known means.
     """
@@ -26,12 +26,15 @@ class Replicates(NamedTuple):
 
 
 class Sampled(NamedTuple):
+    """This is a simulated value, with the residuals that give its standard error."""
+
     value: float
     residuals: Floats  # by replicate, scaled so that their length is the standard error; they add up as values do
     leftover: float = 1.0  # the least among the controls that were used
 
     @property
     def error(self) -> float:
+        """The standard error."""
         return math.hypot(*self.residuals)
 
     def guarded_error(self, one_path: float) -> float:
@@ -62,17 +65,15 @@ def estimate(replicates: Replicates) -> Sampled:
     basis, lengths, axes = np.linalg.svd((controls - centres) / spreads, full_matrices=False)
     kept = lengths > 1e-7 * count**0.5
     basis, offsets = basis[:, kept], axes[kept] @ (centres / spreads) / lengths[kept]
-    total_vols = payoffs - payoffs.mean()
-    loadings = total_vols @ basis
+    deviations = payoffs - payoffs.mean()
+    loadings = deviations @ basis
     scale = np.sqrt((1 / count + offsets @ offsets) / (count - 1 - len(offsets)))
     leftover = float(replicates.leftovers[is_usable].min(initial=1.0))
-    return Sampled(float(payoffs.mean() - loadings @ offsets), scale * (total_vols - basis @ loadings), leftover)
+    return Sampled(float(payoffs.mean() - loadings @ offsets), scale * (deviations - basis @ loadings), leftover)
 
 
 def _usable_controls(replicates: Replicates) -> Mask:
-    """Return the controls that have a known mean, that vary, and whose replicates are nearly enough normal to
-    regress.
-    """
+    """Return the controls that have a known mean, that vary, and whose replicates are close enough to normal."""
     controls, count = replicates.means[:, 1:], len(replicates.means)
     with np.errstate(all="ignore"):  # One that overflows, or has no known mean, fails the comparisons.
         spreads = controls.std(axis=0)

@@ -43,21 +43,25 @@ class MarketView:
 
 @dataclass(frozen=True)
 class Observed:
+    """This is a block of paths, turned into spots on one claim's market."""
+
     paths: Paths
     view: MarketView
 
     @cached_property
     def final(self) -> Floats:
+        """The rate at expiry on each path."""
         return self.view.forward * np.exp(self.paths.levels[self.view.last_row])
 
     @cached_property
     def legs(self) -> Floats:
-        """Return each leg's spot at expiry."""
+        """Each leg's spot at expiry."""
         assert self.paths.legs is not None
         return self.view.leg_forwards[:, None] * np.exp(self.paths.legs[:, self.view.last_row])
 
     @cached_property
     def log_spots(self) -> Floats:
+        """The log of the spot, by fixing and path."""
         return self.paths.levels[self.view.rows] + self.view.log_forwards[:, None]
 
     @cached_property

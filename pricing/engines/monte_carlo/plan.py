@@ -13,13 +13,15 @@ from pricing.risk.bumps import shift_counts
 
 DEFAULT_SEED = 1
 _DEFAULT_PATH_STEPS, _FEWEST_DEFAULT_PATHS, _MOST_DEFAULT_PATHS = 1.2e7, 2**15, 2**17
-_MOST_SHARED_DATES = 400  # every continuous watch on a grid has to look at all its points
+_MOST_SHARED_DATES = 400  # every continuously monitored claim on a grid has to look at all its points
 _FEW_RUNS = 16  # With more, the differences that need new paths take half the steps and half the paths.
 _FEWEST_PARAMETER_PATHS = 2**15
 
 
 @dataclass(frozen=True)
 class Plan:
+    """A plan holds the steps, the paths and the seed on which some claims are simulated together."""
+
     claims: Sequence[Claim]
     grid: TimeGrid
     seed: int
@@ -61,9 +63,8 @@ def _default_paths(steps: int) -> int:
 def sharing_paths(model: HasSampler, claims: Sequence[Claim]) -> Iterator[list[Claim]]:
     """Group the claims that run on one time grid.
 
-    That is all of them, unless their dates are very many or their distributions differ by carry.
-
-    A model with no paths takes one run an expiry.
+    That is all of them, unless their dates are very many or their distributions differ by carry. Under a model with
+    no paths, each expiry is a group.
     """
     by_carry: dict[float, list[Claim]] = {}
     for claim in claims:

@@ -1,4 +1,4 @@
-"""A time grid holds every fixing and break, and enough points between them."""
+"""This module lays out a simulation's times: every fixing and break, and enough points between them."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from pricing.risk.shift import Shift
 
 _SAME_TIME = 1e-10  # years
 _MOST_DEFAULT_STEPS = 4_000  # for one claim, besides its fixings
-# For a continuous watch, as (steps a year, steps in all): the bridge needs fewer than a path of pure jumps.
+# For continuous monitoring, as (steps a year, steps in all): the bridge needs fewer than a path of pure jumps.
 _BRIDGED, _UNBRIDGED = (64, 32), (252, 128)
 _STEPS_A_JUMP = 12
 _STEPS_ACROSS = 4  # deviations of a step that must fit in a corridor, for its two sides to be independent
@@ -39,6 +39,8 @@ def default_density(claim: Claim, model: HasSampler) -> float:
 
 @dataclass(frozen=True)
 class TimeGrid:
+    """A time grid holds the model times at which the paths are drawn."""
+
     times: Floats
     first_event: float
 
@@ -66,6 +68,7 @@ class TimeGrid:
         return len(self.times) - 1
 
     def rows(self, times: Floats) -> Indices:
+        """Return the position of each of these times in the grid."""
         return np.searchsorted(self.times, times - 1.5 * _SAME_TIME).clip(max=self.steps)
 
     def aged(self, elapsed: float) -> Floats:

@@ -1,6 +1,6 @@
 """This module estimates what a simulation will cost, in the unit of `pricing.effort`.
 
-All but the steps are rough measurements.
+A path step is that unit. The other costs below are rough measurements in it.
 """
 
 import math

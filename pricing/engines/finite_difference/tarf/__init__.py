@@ -1,1 +1,1 @@
-"""A TARF on the grid: an axis for what is left of the target couples its slices only at fixings."""
+"""This package solves a TARF on a third axis, the remaining target, whose slices meet only at fixings."""

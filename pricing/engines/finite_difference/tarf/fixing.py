@@ -39,18 +39,18 @@ def _mapped(matrix: sparse.sparray, values: Floats) -> Floats:
     return np.ascontiguousarray(mapped.reshape(slices, columns, rows).transpose(0, 2, 1))
 
 
-def fixing_of(claim: TarfClaim, strike: float, spots: Floats, lefts: Floats, bend: int) -> Fixing:
-    """Return a fixing on spot nodes that hold its strike and the knock levels, and on rising amounts of the target.
+def fixing_of(claim: TarfClaim, strike: float, spots: Floats, targets: Floats, kink_at: int) -> Fixing:
+    """Return a fixing on spot nodes that hold its strike and the knock levels, and on rising remaining targets.
 
-    The value has a kink at `lefts[bend]`, unless that is the first.
+    The value has a kink at `targets[kink_at]`, unless that is the first.
     """
     gaining, losing, paying = _shares(claim, strike, spots)
     moves = claim.sign * (spots - strike)
     if claim.has_target:
-        gains, after_gain = _towards_target(claim, strike, spots, lefts, bend, gaining)
+        gains, after_gain = _towards_target(claim, strike, spots, targets, kink_at, gaining)
     else:
         gains, after_gain = (gaining * moves)[None], sparse.diags_array(gaining)
-    payments, after_loss = gains + claim.leverage * paying * moves, sparse.diags_array(np.tile(losing, len(lefts)))
+    payments, after_loss = gains + claim.leverage * paying * moves, sparse.diags_array(np.tile(losing, len(targets)))
     # A gain moves the trade one count down, and from the lowest count ends it.
     counts = claim.gains_left or 1
     counted = sparse.eye_array(counts, k=-1 if claim.gains_left else 0)
@@ -73,31 +73,33 @@ def _shares(claim: TarfClaim, strike: float, spots: Floats) -> Floats:
 
 
 def _towards_target(
-    claim: TarfClaim, strike: float, spots: Floats, lefts: Floats, bend: int, gaining: Floats
+    claim: TarfClaim, strike: float, spots: Floats, targets: Floats, kink_at: int, gaining: Floats
 ) -> tuple[Floats, sparse.csr_array]:
     """Return what a gain pays, by amount left and spot node, and the map to the values with less left after it."""
     gains = np.maximum(claim.sign * (spots - strike), 0.0)
-    cells = np.arange(len(lefts) * len(spots)).reshape(len(lefts), len(spots))
+    cells = np.arange(len(targets) * len(spots)).reshape(len(targets), len(spots))
     # The last payment is share·gain + rest·left.
     share, rest = float(claim.final_payment == "full"), float(claim.final_payment == "capped")
     # The spot at which each slice reaches the target. With nothing left it is still past the strike's node.
-    ends = strike + claim.sign * lefts.clip(1e-12 * strike)
+    ends = strike + claim.sign * targets.clip(1e-12 * strike)
     goes_on = spots < ends[:, None] if claim.sign > 0 else spots >= ends[:, None]
-    payments = gaining * np.where(goes_on, gains, share * gains + rest * lefts[:, None])
+    payments = gaining * np.where(goes_on, gains, share * gains + rest * targets[:, None])
 
     before, nodes = np.nonzero(goes_on & (gaining > 0))
-    weights = _slice_weights(lefts, bend, (lefts[before] - gains[nodes]).clip(lefts[0]))[:, 0] * gaining[nodes, None]
+    weights = (
+        _slice_weights(targets, kink_at, (targets[before] - gains[nodes]).clip(targets[0]))[:, 0] * gaining[nodes, None]
+    )
     which, after = weights.nonzero()
     # The map's rows, its columns and its values.
     entries = [(cells[before[which], nodes[which]], cells[after, nodes[which]], weights[which, after])]
 
-    at_target, by_left, _ = _slice_weights(lefts, bend, lefts[:1])[0]
+    at_target, by_left, _ = _slice_weights(targets, kink_at, targets[:1])[0]
     for at in np.flatnonzero((spots[1] < ends) & (ends < spots[-2])).tolist():
         pair, between, by_spot, for_jump, for_kink = _break_at(spots, ends[at])
         if not gaining[pair].all():
             continue  # The trade is knocked out before it reaches the target.
         # Ending the trade changes the payment, and loses the value of going on with nothing left.
-        jump, kink = claim.sign * (share + rest - 1) * lefts[at], share - 1
+        jump, kink = claim.sign * (share + rest - 1) * targets[at], share - 1
         payments[at, pair] += jump * for_jump + kink * for_kink
         lost = np.outer(at_target, between)
         lost_slope = np.outer(at_target, by_spot) - claim.sign * np.outer(by_left, between)
@@ -109,12 +111,12 @@ def _towards_target(
 
 
 @kernel
-def _slice_weights(lefts: Floats, bend: int, amounts: Floats) -> Floats:
-    """Return the interpolation weights by amount, order and slice, each from one side of the kink at `bend`."""
-    weights = np.empty((len(amounts), 3, len(lefts)))
+def _slice_weights(targets: Floats, kink_at: int, amounts: Floats) -> Floats:
+    """Return the interpolation weights by amount, order and slice, each from one side of the kink at `kink_at`."""
+    weights = np.empty((len(amounts), 3, len(targets)))
     for at, amount in enumerate(amounts):
-        first, last = (0, bend) if amount < lefts[bend] else (bend, len(lefts) - 1)
-        weights[at] = interpolation_weights(lefts, amount, first, last, _INTERPOLATION_NODES)
+        first, last = (0, kink_at) if amount < targets[kink_at] else (kink_at, len(targets) - 1)
+        weights[at] = interpolation_weights(targets, amount, first, last, _INTERPOLATION_NODES)
     return weights
 
 

@@ -17,7 +17,7 @@ _NEAR = 1e-6  # of the target; a kink this near an end of its axis is no knot
 
 
 class TarfLayout(Layout):
-    """The nodes are densest at the spot, at the levels and near the target, on the scale of a move between fixings."""
+    """This layout is densest at the spot, the levels and the target, on the scale of a move between fixings."""
 
     _FEWEST_STEPS = 1.0
     _SPOT_DENSITY = 2.5
@@ -26,18 +26,18 @@ class TarfLayout(Layout):
         self._claim = claim
         self._spacing = float(np.diff(claim.dates.times, prepend=0.0).mean()) / claim.expiry.model_time
         super().__init__(StoppingProblem.of(claim), generator, total_vol)
-        self._left_mesh = self._mesh_of_lefts(generator, total_vol) if claim.has_target else None
+        self._target_mesh = self._mesh_of_targets(generator, total_vol) if claim.has_target else None
 
-    def _mesh_of_lefts(self, generator: Generator, total_vol: float) -> Mesh:
+    def _mesh_of_targets(self, generator: Generator, total_vol: float) -> Mesh:
         claim = self._claim
         moves = claim.sign * (np.exp(self._spot_mesh.knots[[0, -1], None]) - claim.strikes)
         least_left = max(claim.left - len(claim.dates.times) * max(moves.max(), 0.01 * claim.strike), 0.0)
         # With more left than the gain at the knock-out, one fixing cannot reach the target: the value has a kink there.
-        bend = claim.sign * (claim.knock_out - claim.strike) if claim.knock_out else 0.0
-        bends = [bend] if least_left + _NEAR * claim.left < bend < (1 - _NEAR) * claim.left else []
+        kink = claim.sign * (claim.knock_out - claim.strike) if claim.knock_out else 0.0
+        kinks = [kink] if least_left + _NEAR * claim.left < kink < (1 - _NEAR) * claim.left else []
         width = 2 * claim.strike * total_vol * math.sqrt(self._spacing)
         density = _SLICE_DENSITY * (1 if generator.is_stochastic else 2)
-        return Mesh(np.array([least_left, *bends, claim.left]), [(0.0, width)], density, _FEWEST_SLICE_CELLS)
+        return Mesh(np.array([least_left, *kinks, claim.left]), [(0.0, width)], density, _FEWEST_SLICE_CELLS)
 
     def _centres(self, diffused: float, kinks: list[float]) -> list[tuple[float, float]]:
         claim = self._claim
@@ -49,14 +49,14 @@ class TarfLayout(Layout):
         return [(math.log(claim.expiry.market.spot), spot), *centres]
 
     def slice_count(self, level: int) -> int:
-        amounts = level * int(self._left_mesh.cells.sum()) + 1 if self._left_mesh else 1
+        amounts = level * int(self._target_mesh.cells.sum()) + 1 if self._target_mesh else 1
         return amounts * (self._claim.gains_left or 1)
 
-    def lefts(self, level: int) -> tuple[Floats, int]:
+    def targets(self, level: int) -> tuple[Floats, int]:
         """Return the amounts of the target that may be left, and the position of the kink among them, or else 0.
 
         The last is today's, and 0 stands for next to nothing.
         """
-        if self._left_mesh is None:
+        if self._target_mesh is None:
             return np.array([math.inf]), 0
-        return self._left_mesh.nodes(level), int(self._left_mesh.positions(level)[-2])
+        return self._target_mesh.nodes(level), int(self._target_mesh.positions(level)[-2])

@@ -34,7 +34,7 @@ class TarfSolver(FiniteDifferenceSolver):
         self._claim, self._slice_count = claim, layout.slice_count
         self._deviation = claim.strike * total_vol
         self._fixing = cache(
-            lambda level, slicing, strike: fixing_of(claim, strike, self._nodes(level).spots, *layout.lefts(slicing))
+            lambda level, slicing, strike: fixing_of(claim, strike, self._nodes(level).spots, *layout.targets(slicing))
         )
 
     def work(self, level: int) -> float:

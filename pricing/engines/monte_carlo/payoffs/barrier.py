@@ -21,13 +21,13 @@ class BarrierPayoff(PathPayoff[BarrierClaim]):
     def pay(self, claim: BarrierClaim, seen: Observed) -> Floats:
         view = seen.view
         rewards = self._hit_values(claim, view) if claim.paid_at_hit else np.empty(0)
-        alive, at_hit = self._watch(claim, seen, rewards, bool(claim.paid_at_hit and claim.touched.units))
+        survival, at_hit = self._survival(claim, seen, rewards, bool(claim.paid_at_hit and claim.touched.units))
         touched = Payoff() if claim.paid_at_hit else claim.touched
         if not view.has_heavy_tails or not (touched.growth or claim.untouched.growth):
-            on_touch = at_hit if claim.paid_at_hit else view.discount * (1 - alive) * touched.at(seen.final)
-            return view.discount * alive * claim.untouched.at(seen.final) + on_touch
-        bounded = alive * claim.untouched.less_growth(seen.final) + (1 - alive) * touched.less_growth(seen.final)
-        share = self._untouched_share(claim, seen, alive)
+            on_touch = at_hit if claim.paid_at_hit else view.discount * (1 - survival) * touched.at(seen.final)
+            return view.discount * survival * claim.untouched.at(seen.final) + on_touch
+        bounded = survival * claim.untouched.less_growth(seen.final) + (1 - survival) * touched.less_growth(seen.final)
+        share = self._untouched_share(claim, seen, survival)
         growing = view.forward * (claim.untouched.growth * share + touched.growth * (1 - share))
         return view.discount * (bounded + growing) + at_hit
 
@@ -35,13 +35,15 @@ class BarrierPayoff(PathPayoff[BarrierClaim]):
         # An upward jump may land anywhere, and a rebate in foreign currency is worth that much.
         return not (claim.paid_at_hit and claim.touched.units and claim.upper < math.inf)
 
-    def _untouched_share(self, claim: BarrierClaim, seen: Observed, alive: Floats) -> Floats:
-        """Return a bounded variable with the mean of alive·exp X(T), by optional stopping of that martingale."""
+    def _untouched_share(self, claim: BarrierClaim, seen: Observed, survival: Floats) -> Floats:
+        """Return a bounded variable with the mean of survival·exp X(T), by optional stopping of that martingale."""
         if claim.upper < math.inf:
-            return alive * np.exp(seen.paths.levels[seen.view.rows[-1]])
-        return 1 - self._watch(claim, seen, np.ones(len(seen.view.rows)), in_foreign=True)[1]
+            return survival * np.exp(seen.paths.levels[seen.view.rows[-1]])
+        return 1 - self._survival(claim, seen, np.ones(len(seen.view.rows)), in_foreign=True)[1]
 
-    def _watch(self, claim: BarrierClaim, seen: Observed, rewards: Floats, in_foreign: bool) -> tuple[Floats, Floats]:
+    def _survival(
+        self, claim: BarrierClaim, seen: Observed, rewards: Floats, in_foreign: bool
+    ) -> tuple[Floats, Floats]:
         """Return each path's chance of no hit, and the value of its hits."""
         paths, view = seen.paths, seen.view
         inward = 0.0 if view.overshoots is None else view.overshoots

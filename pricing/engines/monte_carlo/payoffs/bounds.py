@@ -10,6 +10,8 @@ from pricing.numerics.arrays import Floats
 
 
 class Bounds(NamedTuple):
+    """These are the no-arbitrage bounds of a price."""
+
     least: float = -math.inf
     most: float = math.inf
     size: float = 0.0  # of the amounts that make up the value, against which rounding is judged
@@ -26,9 +28,8 @@ def positive_part(means: Sequence[float]) -> Bounds:
 def envelope(levels: Floats, payoffs: Floats, last_slope: float, forward: float) -> tuple[float, float]:
     """Return price bounds for a payoff that is straight between its levels, the first of which is 0.
 
-    A level with a jump comes twice.
-
-    The extreme laws put the rate on two levels, or on one and a vanishing chance of infinity.
+    A level with a jump comes twice. The extreme distributions put the rate on two levels, or on one level with a
+    vanishing chance of infinity.
     """
     below = levels <= forward
     gaps, lows = forward - levels[below, None], payoffs[below, None]

@@ -13,7 +13,7 @@ from pricing.numerics.arrays import Floats
 
 
 class TarfPayoff(PathPayoff[TarfClaim]):
-    """The payments are controlled by strips of calls and puts."""
+    """This payoff sums a TARF's payments, with strips of calls and puts as its control variates."""
 
     def has_bounded_form(self, claim: TarfClaim) -> bool:
         if claim.sign < 0:

@@ -1,1 +1,1 @@
-"""Local-stochastic volatility: a Heston variance, times a leverage function that returns the surface."""
+"""Local-stochastic volatility is a Heston variance, times a leverage function that reprices the surface."""

@@ -64,7 +64,7 @@ def test_a_price_that_no_path_pays_has_an_error_that_shrinks_with_the_paths():
 @pytest.mark.slow
 def test_the_number_of_threads_changes_no_digit(model, monkeypatch):
     def on(cores):
-        monkeypatch.setattr(run, "available_cores", lambda: cores)
+        monkeypatch.setattr("pricing.numerics.cores.available_cores", lambda: cores)
         return values(MIXED, model, engine=simulation(2100))
 
     assert on(1) == on(5)
@@ -72,7 +72,7 @@ def test_the_number_of_threads_changes_no_digit(model, monkeypatch):
 
 def test_greeks_are_the_same_however_many_threads_and_samplers_run_together(monkeypatch):
     usual = values(MIXED, example("heston"), engine=simulation(256), greeks=True)
-    monkeypatch.setattr(run, "available_cores", lambda: 1)
+    monkeypatch.setattr("pricing.numerics.cores.available_cores", lambda: 1)
     monkeypatch.setattr(run, "_MOST_STEPS_HELD", 1)
     assert values(MIXED, example("heston"), engine=simulation(256), greeks=True) == usual
 
@@ -92,7 +92,7 @@ def test_the_seed_is_fixed_unless_it_is_given():
 
 @pytest.mark.slow
 def test_memory_does_not_grow_with_the_paths(monkeypatch):
-    monkeypatch.setattr(run, "available_cores", lambda: 2)
+    monkeypatch.setattr("pricing.numerics.cores.available_cores", lambda: 2)
 
     def peak(paths):
         tracemalloc.start()
