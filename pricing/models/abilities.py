@@ -45,6 +45,10 @@ class HasSampler(Model):
         """Return the mean rate of the jumps that interrupt a diffusion: a bridge needs steps that seldom hold one."""
         return 0.0
 
+    def path_warnings(self, life: float) -> list[str]:
+        """Return any doubts about the dynamics up to this model time, which every engine that follows them shares."""
+        return []
+
 
 class HasPaths(HasSampler):
     """This model is a process in time, so that it prices claims which depend on the path."""

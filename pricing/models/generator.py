@@ -40,10 +40,6 @@ class Leverage(ABC):
     ) -> Floats:
         """Return a price's derivatives by the model's values, from those by the log of L² and by the table of steps."""
 
-    @abstractmethod
-    def warnings(self, life: float) -> list[str]:
-        """Return any doubts about how well the leverage holds."""
-
 
 class JumpSizes(NamedTuple):
     """This is the distribution of the factor Y by which a jump multiplies the rate."""

@@ -24,6 +24,7 @@ from pricing.numerics import adi
 _LEAST_TOTAL_VOL, _LARGEST_TOTAL_VOL = 1e-6, 2.5
 # Beyond these a barrier is left to simulation, which is then the quicker or the sounder.
 _MOST_DATES, _MOST_JUMPS, _MOST_DRIFT = 1_500, 300.0, 6.0
+_MOST_SPOTS_WITH_JUMPS = 2_000  # A large drift needs many nodes, and the matrix of jumps holds their square.
 _LEAST_GAP = 1e-5  # before a fixing of a TARF, as a share of its life
 _FARTHEST_STRIKE = 25.0  # of a TARF, in deviations of the move between two fixings
 _MOST_LEVELS, _CLOSEST_LEVELS = 64, 0.01  # of a TARF, which has a node on each strike and knock level; in total vols
@@ -46,7 +47,10 @@ class FiniteDifference(GridEngine):
         is_usual = drift < _MOST_DRIFT and len((claim.fixings() or NO_FIXINGS).times) <= _MOST_DATES
         if isinstance(claim, TarfClaim):
             return is_usual and _suits_a_grid(claim, model, bound.total_vol(expiry))
-        return is_usual or (isinstance(claim, ExercisableClaim) and drift < 100 * _MOST_DRIFT)
+        if is_usual or not (isinstance(claim, ExercisableClaim) and drift < 100 * _MOST_DRIFT):
+            return is_usual
+        spots, _, _ = Layout(StoppingProblem.of(claim), model.generator(), bound.total_vol(expiry)).sizes(LEVELS[2])
+        return not model.generator().jumps or spots <= _MOST_SPOTS_WITH_JUMPS
 
     def solver(self, problem: StoppingProblem, bound: BoundModel, options: PricingOptions) -> Solver:
         model, total_vol = bound.using(HasGenerator), bound.total_vol(problem.claim.expiry)

@@ -7,14 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.engines.grid.problem import StoppingProblem
-from pricing.models.generator import INTENSITY, KAPPA, Generator
+from pricing.models.generator import INTENSITY, KAPPA, RHO, Generator
 from pricing.numerics.arrays import Floats
 from pricing.numerics.mesh import Mesh
 
 _SAME = 1e-10  # Knots in time or in log spot that are closer than this are one.
 _NEAR = 1e-3  # of the life; a break this near a date is no knot, so that theta cannot carry the date past it
 _REACH = 6.0  # total vols, from the forward to a far boundary
+_TAIL, _MARGIN = 3.0, 0.4  # of that reach: how far beyond it a level still counts, and the room left beyond one
 _STEPS = 9.0  # at level 1, over a life with no dates
+# Each of these alone makes a roughness of 1. They were measured against quadrature.
+_ROUGH_SPREAD = 6.0  # the variance of the variance, over its mean squared
+_ROUGH_INDEPENDENCE = 0.19  # 1 − ρ², at a correlation of 0.9
+_ROUGH_REVERSION = 100.0  # κ times the life
 
 
 class Nodes(NamedTuple):
@@ -39,6 +44,9 @@ class Layout:
         self.problem, horizon = problem, problem.claim.expiry.model_time
         self.frame_start = generator.frame_start(horizon)
         self._variance_mesh = generator.variance_mesh(self.frame_start, horizon)
+        self.roughness = _roughness(generator, self.frame_start, horizon)
+        expiry = problem.claim.expiry
+        self.is_rough = self.roughness > 1 or abs(math.log(expiry.forward / expiry.market.spot)) > _REACH * total_vol
         self._lay_out_times(generator, horizon)
         self._lay_out_spots(generator, total_vol, horizon)
 
@@ -80,10 +88,15 @@ class Layout:
         )
         low, high = min(spot, forward) - reach, max(spot, forward) + reach
         levels = [math.log(level) for level in (problem.lower, problem.upper) if 0 < level < math.inf]
+        kinks = [math.log(kink) for kink in problem.spot_kinks()]
+        if generator.is_stochastic or generator.jumps:  # Their tails reach a level that lies near or beyond an end.
+            felt = [each for each in (*levels, *kinks) if low - _TAIL * reach < each < high + _TAIL * reach]
+            low = min([low, *(each - _MARGIN * reach for each in felt)])
+            high = max([high, *(each + _MARGIN * reach for each in felt)])
         if problem.window == (0.0, horizon):  # Nothing beyond a barrier is then needed.
             low, high = max(low, math.log(problem.lower or 1e-300)), min(high, math.log(problem.upper))
         levels = [level for level in levels if low <= level <= high]
-        kinks = [kink for kink in map(math.log, problem.spot_kinks()) if low < kink < high]
+        kinks = [kink for kink in kinks if low < kink < high]
         knots = np.unique([low, high, *levels, *kinks])
         knots = knots[np.diff(knots, prepend=-np.inf) > _SAME]
 
@@ -130,3 +143,21 @@ class Layout:
         inside = np.diff(edges.clip(problem.lower, problem.upper)) / np.diff(edges)
         variances, today = (np.ones(1), 0) if mesh is None else (mesh.nodes(level) ** 2, int(mesh.positions(level)[1]))
         return Nodes(spots, variances, self.times(level), today, lower, upper, inside)
+
+
+def _roughness(generator: Generator, start: float, horizon: float) -> float:
+    """Return how near the diffusion is to degenerate. Over 1, a grid's error no longer falls regularly.
+
+    That is so if the variance is mostly near 0, moves as one with the rate, or reverts within a step.
+    """
+    if not generator.is_stochastic:
+        return 0.0
+    breaks = [each for each in generator.breaks if each < horizon]
+    periods, times = generator.table[:, : len(breaks) + 1], np.union1d(np.linspace(0.0, horizon, 17), breaks)
+    return float(
+        max(
+            generator.moments(start, times)[1].max() / _ROUGH_SPREAD,
+            _ROUGH_INDEPENDENCE / max(1 - (periods[RHO] ** 2).max(), 1e-12),
+            periods[KAPPA].max() * horizon / _ROUGH_REVERSION,
+        )
+    )

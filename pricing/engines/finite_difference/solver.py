@@ -21,6 +21,11 @@ _NODE_WORK, _JUMP_WORK, _LEVEL_WORK = 0.7, 0.006, 3e4
 _FEW_DATES = 20
 _INTERPOLATION_NODES = 6
 _STEP = 1e-5
+_DOUBTFUL_ROUGHNESS = 4.0
+_TOO_ROUGH = (
+    "The model's variance is mostly near 0, has a correlation near ±1, or reverts very fast. A grid then converges "
+    "slowly, and its error may exceed the estimate."
+)
 
 
 class FiniteDifferenceSolver(Solver):
@@ -47,6 +52,10 @@ class FiniteDifferenceSolver(Solver):
         has_many_jumps = len(self._problem.dates.times) > _FEW_DATES and not self._problem.is_exercisable
         return 8 if has_many_jumps and self._generator.is_stochastic else 6
 
+    @property
+    def is_rough(self) -> bool:
+        return self._layout.is_rough
+
     def _node_work(self, spots: int, variances: int) -> float:
         turns = march.EXERCISE_TURNS if self._problem.is_exercisable and self._problem.window else 1
         return turns * (_NODE_WORK + _JUMP_WORK * spots * bool(self._generator.jumps) * (1 if variances > 1 else 3))
@@ -67,10 +76,16 @@ class FiniteDifferenceSolver(Solver):
         problem, nodes = self._problem, self._nodes(level)
         values = self._values(level, self._march(level, generator, shift), shift, np.empty((0, 0, 0, 0)))
         spot = problem.claim.expiry.market.spot * shift.spot
-        found = self._spot_weights(level, shift) @ values[nodes.today]
+        found = self._spot_weights(level, shift) @ self._today(values, nodes)
         if problem.is_exercisable_now and found[0] <= 0:
             found[:] = 0.0  # It is exercised at once.
         return found + np.array([problem.cash + problem.units * spot, problem.units, 0.0])
+
+    def _today(self, values: Floats, nodes: Nodes) -> Floats:
+        """Return the values at today's variance. One too near 0 for a node of its own lies between two."""
+        share = self._generator.v0 / self._layout.frame_start / nodes.variances[nodes.today]
+        row: Floats = values[nodes.today]
+        return row if not nodes.today or share > 1 - 1e-9 else values[0] + share * (row - values[0])
 
     def _spot_weights(self, level: int, shift: Shift = BASE) -> Floats:
         nodes, window = self._nodes(level), self._problem.window
@@ -197,8 +212,8 @@ class FiniteDifferenceSolver(Solver):
         return self._generator.leverage is not None
 
     def warnings(self) -> list[str]:
-        leverage = self._generator.leverage
-        return leverage.warnings(self._problem.claim.expiry.model_time) if leverage else []
+        found = self._model.path_warnings(self._problem.claim.expiry.model_time)
+        return [*found, _TOO_ROUGH] if self._layout.roughness > _DOUBTFUL_ROUGHNESS else found
 
     def _by_jump_parameter(self, level: int, sizes: JumpSizes, at: int, by_matrix: Floats, by_growth: float) -> float:
         moved = sizes._replace(parameters=tuple(each + _STEP * (n == at) for n, each in enumerate(sizes.parameters)))

@@ -24,6 +24,7 @@ from pricing.risk.bumps import sensitivities
 
 EuropeanPricer = Callable[[EuropeanClaim, BoundModel, PricingOptions], Priced]
 _DOUBTFUL = 3.0  # tolerances; an error estimate over this draws a warning
+_UNSEEN = 0.01  # of the tolerance: the error that a grid's far boundaries may leave at every level alike
 
 
 class GridEngine(PricingEngine[Claim]):
@@ -54,7 +55,7 @@ class GridEngine(PricingEngine[Claim]):
     def _price(self, claim: Claim, solver: Solver, bound: BoundModel, options: PricingOptions) -> Priced:
         problem, tolerance = StoppingProblem.of(claim), _tolerance(claim, bound, options.engine)
         with np.errstate(all="ignore"):
-            refined = refine(solver, tolerance)
+            refined = refine(solver, tolerance, _UNSEEN * min(tolerance, _tolerance(claim, bound, None)))
         if not math.isfinite(refined.values[0] + refined.error):
             raise RequestError("model", f"the {self.name} grid cannot hold this model: ask for monte_carlo")
         details: Details = {"level": refined.levels[-1], **bound.distribution(claim.expiry).details}

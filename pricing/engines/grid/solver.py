@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import mul
 from typing import ClassVar, NamedTuple
 
 from pricing.models.base import Model
@@ -10,6 +11,8 @@ from pricing.numerics.arrays import Floats
 from pricing.risk.shift import BASE, Shift
 
 LEVELS = (2, 3, 4, 6, 8, 12, 16, 24, 32)  # how many cells each base cell is cut into, along every axis
+# The error is at most these multiples of the last two gaps between limits, and of the last extrapolation, as measured.
+_SMOOTH_FACTORS, _ROUGH_FACTORS = (3.5, 0.25, 0.04), (7.0, 2.0, 1.0)
 
 
 class Solver(ABC):
@@ -39,6 +42,11 @@ class Solver(ABC):
 
         A shift of rates or time, or another model of the same kind, is valued on the same nodes.
         """
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether the solution is so far from smooth that the error may fall more slowly than the level's square."""
+        return False
 
     def irregular_error(self, level: int) -> float:
         """Return a bound on any error that neither falls as the square of the level nor shows in the extrapolation."""
@@ -74,8 +82,12 @@ class Refined(NamedTuple):
     by_level: list[Floats]
 
 
-def refine(solver: Solver, tolerance: float) -> Refined:
-    """Solve on finer and finer grids, until the error estimate meets the tolerance or the next grid costs too much."""
+def refine(solver: Solver, tolerance: float, least_error: float = 0.0) -> Refined:
+    """Solve on finer and finer grids, until the error estimate meets the tolerance or the next grid costs too much.
+
+    The estimate is at least `least_error`, which stands for what all the levels have in common, such as their ends.
+    """
+    factors = _ROUGH_FACTORS if solver.is_rough else _SMOOTH_FACTORS
     levels, found = list(LEVELS[:2]), [solver.solve(level) for level in LEVELS[:2]]
     limit, gap = extrapolated(levels, found), 0.0
     for level in LEVELS[2:]:
@@ -86,7 +98,8 @@ def refine(solver: Solver, tolerance: float) -> Refined:
         before, limit = limit, extrapolated(levels[-2:], found[-2:])
         # If only a first-order error is left, it is 2.5 times the gap between two limits, which can agree by chance.
         last_gap, gap = gap, abs(limit[0] - before[0])
-        error = max(3.5 * gap, 0.25 * last_gap, 0.04 * abs(limit[0] - found[-1][0]), solver.irregular_error(level))
+        changes = gap, last_gap, abs(limit[0] - found[-1][0])
+        error = max(*map(mul, factors, changes), solver.irregular_error(level), least_error)
         if error <= tolerance:
             break
     return Refined(limit, float(error), levels, found)

@@ -124,7 +124,8 @@ def _priced(bound: BoundModel, plan: Plan, claim: Claim, found: Mapping[int, Sam
         "seed": plan.seed,
         **distribution.details,
     }
-    priced = Priced(price, error, MonteCarlo.name, None, None, details, [], sampled.residuals)
+    doubts = bound.using(HasSampler).path_warnings(claim.expiry.model_time) if claim.expiry.model_time else []
+    priced = Priced(price, error, MonteCarlo.name, None, None, details, doubts, sampled.residuals)
     _hold_within(priced, payoff.bounds(claim, MarketView.of(claim, BASE, *plan.grid.fixings(claim, BASE), 0)))
     if (
         claim.expiry.model_time

@@ -30,6 +30,7 @@ class Means(NamedTuple):
 
     logs: Floats
     capped: float
+    at_the_forward: float  # the price of a put there at the last time, under these dynamics, as a share of the forward
 
 
 def conditional_means(generator: Generator, fan: Fan, log_variances: Floats, edges: Floats, level: int) -> Means:
@@ -38,15 +39,17 @@ def conditional_means(generator: Generator, fan: Fan, log_variances: Floats, edg
     `edges` are the times of the steps at level 1, and the first step is damped.
     """
     horizon, mesh = float(edges[-1]), generator.variance_mesh(generator.v0, float(edges[-1]))
-    assert mesh is not None
-    mesh.cells = np.array(_VARIANCE_CELLS)
+    levels, today = np.ones(1), 0
+    if mesh is not None:
+        mesh.cells = np.array(_VARIANCE_CELLS)
+        levels, today = mesh.nodes(level) ** 2, int(mesh.positions(level)[1])
     heights = np.linspace(-1.0, 1.0, 2 * _CELLS * level + 1) * math.asinh(_REACH / _CENTRE)
     nodes = _CENTRE * fan.vol * math.sqrt(horizon) * np.sinh(heights)
     times = np.interp(np.arange((len(edges) - 1) * level + 1) / level, np.arange(len(edges)), np.sqrt(edges)) ** 2
-    middles, axes = (times[1:] + times[:-1]) / 2, adi.axes_of(np.exp(nodes), mesh.nodes(level) ** 2)
+    middles, axes = (times[1:] + times[:-1]) / 2, adi.axes_of(np.exp(nodes), levels)
     variances = np.exp(fan.read(log_variances, middles, np.tile(nodes, (len(middles), 1))))
     chances, means = np.zeros((len(axes.variances), len(nodes))), np.ones_like(variances)
-    chances[mesh.positions(level)[1], len(nodes) // 2] = 1.0
+    chances[today, len(nodes) // 2] = 1.0
     effort.spend(_NODE_WORK * chances.size * len(middles))
     steps = generator.steps(generator.v0, times)
     capped = _march(axes, adi.operator_for(axes), steps, variances, chances, means, level)
@@ -55,7 +58,8 @@ def conditional_means(generator: Generator, fan: Fan, log_variances: Floats, edg
     positions = np.interp(np.sqrt(fan.times), np.sqrt(middles), np.arange(len(middles)))
     before = np.minimum(positions.astype(np.intp), len(middles) - 2)
     rows = logs[before] + (positions - before)[:, None] * (logs[before + 1] - logs[before])
-    return Means(np.array([np.interp(at, nodes, row) for at, row in zip(points, rows, strict=True)]), capped)
+    on_fan = np.array([np.interp(at, nodes, row) for at, row in zip(points, rows, strict=True)])
+    return Means(on_fan, capped, float(chances.sum(axis=0) @ np.maximum(-np.expm1(nodes), 0.0)))
 
 
 @kernel

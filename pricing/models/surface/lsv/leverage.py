@@ -23,7 +23,7 @@ from pricing.models.surface.lsv.table import Fan
 from pricing.models.surface.model import BuiltSurface
 from pricing.numerics.arrays import Floats
 
-_FORMAT = 1  # Part of every cache key: raise it when the layout or the numbers of a table change.
+_FORMAT = 2  # Part of every cache key: raise it when the layout or the numbers of a table change.
 _LEVELS, _RISK_LEVEL = (3, 6), 2
 _STEPS = 10.0  # at level 1, even in the root of time
 _FLAT_SHARE = (
@@ -80,7 +80,8 @@ class LeveragePlan:
 
     def log_variances(self, surface: BuiltSurface, fan: Fan) -> Floats:
         """Return the log of Dupire's local variance on a fan."""
-        early = self.knots[self.knots <= self.earliest * (1 + 1e-9)]
+        # A quoted expiry just after the earliest knot takes its place.
+        early = self.knots[: max(int(self.knots.searchsorted(self.earliest * (1 + 1e-9))), 2)]
         flat = np.diff([surface.shape.smile(time).black_variance() for time in early.tolist()]) / np.diff(early)
         # The second of two rows at one time belongs to the period after it.
         times = fan.times * np.where(np.diff(fan.times, prepend=0.0) > 0, 1 - 1e-9, 1 + 1e-7)
@@ -101,6 +102,7 @@ class Table(NamedTuple):
     fan: Fan
     logs: Floats
     capped: float  # the largest probability, at any one time, of the rates at which the leverage was capped
+    at_the_forward: float  # the price there that the dynamics give at the horizon, as a share of the forward
 
     @property
     def nbytes(self) -> int:
@@ -118,10 +120,10 @@ def leverage_table(surface: BuiltSurface, generator: Generator, horizon: float, 
         key = f"leverage:{_FORMAT}:" + hashlib.sha256(repr((inputs, variance, horizon)).encode()).hexdigest()
         if cache and (stored := cache.get(key)) and stored[:4] == _checksum(key, stored[4:]):
             numbers = np.frombuffer(stored[4:], dtype="<f8").copy()
-            return Table(fan, numbers[1:].reshape(len(fan.times), -1), float(numbers[0]))
+            return Table(fan, numbers[2:].reshape(len(fan.times), -1), *numbers[:2].tolist())
         table = _calibrated(plan, fan, plan.log_variances(surface, fan), generator, _LEVELS)
         if cache:
-            body = np.append(table.capped, table.logs).astype("<f8").tobytes()
+            body = np.append((table.capped, table.at_the_forward), table.logs).astype("<f8").tobytes()
             cache.put(key, _checksum(key, body) + body)
         return table
 
@@ -135,11 +137,12 @@ def _checksum(key: str, body: bytes) -> bytes:
 def _calibrated(
     plan: LeveragePlan, fan: Fan, log_variances: Floats, generator: Generator, levels: Sequence[int]
 ) -> Table:
-    if not generator.is_stochastic:
-        return Table(fan, log_variances, 0.0)
     found = [conditional_means(generator, fan, log_variances, plan.edges, level) for level in levels]
+    at_the_forward = found[-1].at_the_forward + (found[-1].at_the_forward - found[0].at_the_forward) / 3
+    if not generator.is_stochastic:
+        return Table(fan, log_variances, 0.0, at_the_forward)
     correction = ((found[-1].logs - found[0].logs) / 3).clip(-_LARGEST_CORRECTION, _LARGEST_CORRECTION)
-    return Table(fan, log_variances - found[-1].logs - correction, found[-1].capped)
+    return Table(fan, log_variances - found[-1].logs - correction, found[-1].capped, at_the_forward)
 
 
 class Slopes(NamedTuple):

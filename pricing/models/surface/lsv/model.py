@@ -43,6 +43,7 @@ _QUOTE_STEP, _PARAMETER_STEP = 1e-3, 1e-3  # as shares of the lowest ATM vol, an
 _STEPS_A_YEAR, _FEWEST_STEPS = 200.0, 64.0  # of a simulation, which holds the leverage still over each step
 _SIDES = np.array([[-1.0], [0.0], [1.0]])
 _DOUBTFUL_CAP = 1e-3
+_DOUBTFUL_MISS = 5e-3  # of a price at the forward: 0.05 vol point at a vol of 10%
 
 Mixing = Annotated[Number, Field(ge=0, le=1)]
 
@@ -187,7 +188,7 @@ class BuiltLsv(Lsv, BuiltSurface, HasGenerator):
     def sampler(self, times: Floats, carry: float) -> Sampler:
         mixed, spans, origin = self.mixed(), np.diff(times), self.origin or self
         horizon, middles = horizon_for(origin, float(times[-1])), (times[1:] + times[:-1]) / 2
-        fan, logs, _ = origin.table(horizon)
+        fan, logs, *_ = origin.table(horizon)
         if self.origin:
             coarse, slopes = origin.slopes(horizon)
             change = np.tensordot(self.values() - origin.values(), slopes, 1)
@@ -217,6 +218,20 @@ class BuiltLsv(Lsv, BuiltSurface, HasGenerator):
             return Paths(levels, variances)
 
         return Sampler(2, sample)
+
+    def path_warnings(self, life: float) -> list[str]:
+        horizon = horizon_for(self, life)
+        _, _, capped, at_the_forward = self.table(horizon)
+        if capped >= _DOUBTFUL_CAP:
+            text = f"The leverage had to be capped on up to {capped:.1%} of paths, so the dynamics may miss the marks."
+            return [CodedWarning(WarningCode.CAPPED_LEVERAGE, f"{text} A lower mixing avoids that.")]
+        miss = at_the_forward / float(self.shape.smile(horizon).prices(np.zeros(1), 0)[0, 0]) - 1
+        if abs(miss) < _DOUBTFUL_MISS:
+            return []
+        return [
+            f"The model's own dynamics miss the surface's price at the forward by {miss:+.1%} after {horizon:.3g} "
+            "years, which the error estimate leaves out. Smoother quotes or a lower mixing avoid that."
+        ]
 
     def table(self, horizon: float) -> Table:
         """Return the leverage up to one of the horizons that `horizon_for` gives."""
@@ -259,7 +274,7 @@ class _Leverage(Leverage):
         return LeveragePlan.knots_of(self.model, self.model.breaks, horizon_for(self.model, life))
 
     def at(self, life: float, times: Floats, log_moneyness: Floats) -> Floats:
-        fan, logs, _ = self.model.table(horizon_for(self.model, life))
+        fan, logs, *_ = self.model.table(horizon_for(self.model, life))
         return np.exp(fan.read(logs, (times[1:] + times[:-1]) / 2, log_moneyness) / 2)
 
     def by_values(
@@ -274,12 +289,6 @@ class _Leverage(Leverage):
         for at, (step, other) in enumerate(moved, start=count):
             found[at] += np.vdot(by_steps, other.steps(other.v0, times) - steps) / step if step else 0.0
         return found
-
-    def warnings(self, life: float) -> list[str]:
-        if (capped := self.model.table(horizon_for(self.model, life)).capped) < _DOUBTFUL_CAP:
-            return []
-        text = f"The leverage had to be capped on up to {capped:.1%} of paths, so the dynamics may miss the marks."
-        return [CodedWarning(WarningCode.CAPPED_LEVERAGE, f"{text} A lower mixing avoids that.")]
 
 
 @lru_cache(maxsize=64)

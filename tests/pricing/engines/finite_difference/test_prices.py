@@ -190,3 +190,43 @@ def test_a_model_that_no_grid_takes_is_refused_early_exercise():
         value(vanilla(exercise="american"), garch)
     with pytest.raises(PricingError, match="use monte_carlo"):
         value(barrier(upper=1.5), garch, engine=GRID)
+
+
+@pytest.mark.parametrize(
+    ("fields", "trade"),
+    [
+        ((0.0063, 1.0, 0.015, 0.87, 1.0), barrier(option="put", strike=1.343, lower=1.332, expiry=1 / 365)),
+        ((0.0128, 7.07, 0.0039, 0.89, -0.92), touch(pays="no_touch", upper=1.458, expiry=0.068)),
+        ((0.0028, 0.23, 0.02, 0.35, -0.4), barrier(option="put", strike=1.4, lower=0.2, expiry=2.28)),
+        ((0.0, 0.368, 0.0154, 0.137, 0.71), touch(pays="no_touch", lower=1.311, upper=1.377, expiry=0.0196)),
+    ],
+    ids=["a correlation of 1", "a steep skew", "a variance that is often near 0", "no variance today"],
+)
+def test_the_estimate_holds_where_the_variance_is_nearly_degenerate(fields, trade):
+    model = example("heston", **dict(zip(("v0", "kappa", "theta", "xi", "rho"), fields, strict=True)))
+    on = market(rate_domestic=-0.01, rate_foreign=0.09)
+    found, exact = (value(trade | {"monitoring": each}, model, on) for each in (1, "expiry"))
+    assert_honest(found, exact.price, 1e-3)
+
+
+@pytest.mark.parametrize(("changes", "warns"), [({}, False), ({"xi": 100}, True), ({"rho": -1}, True)])
+def test_a_grid_warns_where_its_estimate_cannot_be_trusted(changes, warns):
+    rough = Engine(type="finite_difference", tolerance=0.1)
+    found = value(barrier(upper=1.5), example("heston", **changes), engine=rough)
+    assert any("may exceed the estimate" in warning for warning in found.warnings) == warns
+
+
+def test_the_estimate_holds_where_the_drift_swamps_the_vol():
+    on, pegged = market(rate_domestic=0.07, rate_foreign=0.0), example("gk", vol=0.00037)
+    found, exact = (value(vanilla(strike=1.352, expiry=1, exercise=each), pegged, on) for each in (8, "european"))
+    assert_honest(found, exact.price, 1e-4)
+
+
+def test_no_estimate_is_under_what_the_ends_of_the_grid_may_leave():
+    assert value(forward(), GK, engine=GRID).error_estimate > 1e-8
+
+
+def test_a_drift_too_large_for_the_matrix_of_jumps_is_declined():
+    model, american = example("merton", vol=0.002, jump_intensity=0.01, jump_vol=0.01), vanilla(exercise="american")
+    with pytest.raises(PricingError, match="cannot price this trade"):
+        value(american | {"expiry": 1}, model, market(rate_domestic=0.5), engine=GRID)

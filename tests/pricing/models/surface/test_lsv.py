@@ -181,3 +181,29 @@ def test_bad_settings_are_named(settings, field):
 def test_only_lsv_takes_exotics():
     with pytest.raises(PricingError, match="exotics: only lsv"):
         calibrate("heston", EURUSD, quotes=QUOTES, exotics=[ExoticPrice(instrument=NO_TOUCH, price=0.4)])
+
+
+def inline(quotes, **changes):
+    variance = {"v0": 0.01, "kappa": 1.5, "theta": 0.01, "xi": 0.3, "rho": -0.3}
+    return model_from({"type": "lsv", "quotes": quotes, **variance, **changes})
+
+
+def test_a_quote_may_expire_just_after_the_leverages_earliest_knot():
+    model = inline([{"expiry": 1.0005 / 1024, "atm": 0.1}, {"expiry": 1.0, "atm": 0.1}], mixing=0)
+    found, exact = (value(vanilla(expiry=1.0), model, engine=each) for each in (GRID, None))
+    assert abs(found.price - exact.price) < found.error_estimate
+
+
+@pytest.mark.parametrize("engine", [Engine(type="finite_difference", tolerance=0.01), simulation(256)], ids=range(2))
+@pytest.mark.parametrize(
+    ("wings", "changes", "doubt"),
+    [
+        ({"bf25": 0.001}, {}, None),
+        ({"bf25": 0.028}, {"mixing": 0}, "dynamics miss the surface's price"),
+        ({}, {"kappa": 0.1, "xi": 0.4, "mixing": 1}, "had to be capped"),
+    ],
+)
+def test_every_engine_warns_of_dynamics_that_miss_the_surface(engine, wings, changes, doubt):
+    model = inline([{"expiry": 0.08, "atm": 0.042, **wings}, {"expiry": 0.41, "atm": 0.043}], **changes)
+    found = value(touch(upper=1.4, expiry=0.8), model, engine=engine).warnings
+    assert [doubt in each for each in found if "dynamics" in each] == [True] * bool(doubt)
