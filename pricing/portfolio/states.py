@@ -22,7 +22,7 @@ from pricing.portfolio.inputs import Moment, ParameterSet, Scenario
 from pricing.portfolio.shifts import QUOTE_KINDS, quotes_of, shifted_rates, shifted_vols
 from pricing.reading import faults
 from pricing.risk.quotes import QuoteRisk
-from pricing.schema import Level
+from pricing.schema import MAX_LEVEL, MIN_LEVEL, Level
 from pricing.valuation.context import Context
 from pricing.valuation.joint_context import context_of
 from pricing.valuation.roll import Rolled, roll
@@ -179,6 +179,9 @@ class MarketState(NamedTuple):
             rates = tuple((code, shift) for code in own if (shift := scenario.shift("rates", code)))
             moves = [1 + scenario.shift("spot", pair) for pair in each.pairs]
             moved = tuple(spot * move for spot, move in zip(each.spots, moves, strict=True))
+            for pair, spot in zip(each.pairs, moved, strict=True):
+                if not MIN_LEVEL <= spot <= MAX_LEVEL:
+                    raise PricingError("spot", f"this takes the spot of {pair} to {spot:g}, which is out of range")
             sets.append(
                 replace(each.later(scenario.days), spots=moved, quotes=quotes, vol_shift=vol, rate_shifts=rates)
             )

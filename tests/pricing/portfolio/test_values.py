@@ -167,6 +167,7 @@ def test_a_bad_trade_fails_alone_and_the_total_says_so(row, field, cause):
         ({"scenarios": [Scenario(bf=-0.09)], "model": "surface"}, "scenarios.0.bf"),
         ({"scenarios": [Scenario(vol=-0.081)], "model": "heston"}, "scenarios.0.vol"),
         ({"scenarios": [Scenario(spot={"GBPUSD": 0.01})]}, "scenarios.0.spot.GBPUSD"),
+        ({"scenarios": [Scenario(spot=-1 + 1e-13)]}, "scenarios.0.spot"),
         ({"scenarios": [Scenario(rates={"GBP": 0.01})]}, "scenarios.0.rates.GBP"),
         ({"report_currency": "dollars"}, "report_currency"),
         ({"spots": {"EURUSD": -1.0}}, "spots.EURUSD"),
