@@ -8,6 +8,7 @@ import numpy as np
 
 from pricing.claims.european import EuropeanClaim
 from pricing.engines.european.exact import otm_prices_of
+from pricing.errors import PricingError
 from pricing.instruments import Strategy
 from pricing.instruments.base import Instrument, OnOneRate
 from pricing.instruments.vanilla import Vanilla
@@ -37,7 +38,11 @@ def quotation_of(
     trades = [(leg.instrument, leg.ratio) for leg in legs if isinstance(leg.instrument, OnOneRate)]
     if len(trades) < len(legs):
         return Quotation(None, None, None)
-    black_price = math.fsum(ratio * value_of(_at_atm_vol(context, trade)).price for trade, ratio in trades)
+    try:
+        black_price = math.fsum(ratio * value_of(_at_atm_vol(context, trade)).price for trade, ratio in trades)
+    except PricingError as error:  # The trade itself has been priced, and nothing in it is at fault.
+        black_price = None
+        valuation.warnings.append(f"There is no Black price, since {error.message.partition('; ')[0]}.")
     deltas = [ratio * delta for trade, ratio in trades if (delta := _quoted_delta(context, trade)) is not None]
     if len(deltas) < len(trades) or len({trade.pair for trade, _ in trades} - {None}) > 1:
         return Quotation(black_price, None, None)

@@ -145,3 +145,10 @@ def test_a_solved_ticket_is_booked_with_its_dates_and_strikes_and_keeps_its_pric
     ]
     again = client.price(booked, market=DATED, model=GK)
     assert (again["price"], again["id"]) == (answer["price"], "T-2")
+
+
+def test_a_trade_is_still_priced_where_the_smile_has_no_atm_strike(client):
+    wild = {"type": "merton", "vol": 0.1, "jump_intensity": 50, "jump_mean": 2, "jump_vol": 2}
+    plain, quoted = (client.price(CALL, market=PLAIN, model=wild, quote=each) for each in (False, True))
+    assert (quoted["price"], quoted["quote"]["black_price"]) == (plain["price"], None)
+    assert any("no Black price" in warning for warning in quoted["warnings"])
