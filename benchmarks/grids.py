@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import QuantLib as ql
@@ -97,7 +98,30 @@ def _american(service: Service) -> str:
     )
 
 
+def _tarf(service: Service, fixings: int, target: float) -> Iterator[str]:
+    """Set the default grid and simulation beside a finer grid, on the default svj fit."""
+    trade = {"type": "tarf", "option": "call", "strike": 1.22, "expiry": "1Y", "leverage": 2}
+    body = {"parameter_set": EXAMPLE["name"], "instrument": trade | {"fixings": fixings, "target": target}}
+
+    def priced(engine: str, greeks: bool, _: int) -> Any:
+        return service.post("/price", body | {"engine": {"type": engine}, "greeks": greeks})
+
+    finer = service.post("/price", body | {"greeks": True, "engine": {"type": "finite_difference", "tolerance": 5e-5}})
+    yield f"A TARF of {fixings} fixings on a finer grid: {finer['price']:.5f}, gamma {finer['greeks']['gamma']:.1f}."
+    for engine in ("finite_difference", "monte_carlo"):
+        (alone, _), (seconds, found) = (timed(partial(priced, engine, greeks), 0) for greeks in (False, True))
+        risks = zip(found["greeks"]["quotes"], finer["greeks"]["quotes"], strict=True)
+        miss = max(abs(ours[name] - fine[name]) for ours, fine in risks for name in ours.keys() - {"expiry"})
+        yield (
+            f"  {engine}: {found['price']:.5f} ± {found['error_estimate']:.1e}, gamma {found['greeks']['gamma']:.1f} "
+            f"± {found['details'].get('gamma_error', 0):.0f}, risk by quote within "
+            f"{miss / abs(finer['greeks']['vega']):.2%} of vega; {alone:.2f} s, and {seconds:.1f} s with Greeks."
+        )
+
+
 def run() -> Iterator[str]:
     with running_service() as service:
         yield from _no_touches(service)
         yield _american(service)
+        yield from _tarf(service, 12, 0.15)
+        yield from _tarf(service, 52, 0.4)

@@ -25,6 +25,7 @@ class _Probe(NamedTuple):
 
 
 # A diffusion's value is smooth up to the level. Under pure jumps it rises like a root, so steps must stay well short.
+_BESIDE = 0.5  # total vols from a barrier
 _DIFFUSING, _JUMPING = _Probe(0.15, 0.9, 0.1, 0.25), _Probe(BUMP, 1 / 3, 0.005, 0.005)
 
 
@@ -98,10 +99,11 @@ class BarrierClaim(StoppableClaim):
         width, widest = total_vol(self.expiry.model_time), (upper - lower) / 8
         if self.monitoring is None and not (self.window and self.window[0]):
             probe = _DIFFUSING if has_diffusion else _JUMPING
+            is_beside = has_diffusion and room < _BESIDE * width
             if room > probe.least_room * width:
                 step = min(probe.central * width, probe.share_of_room * room, widest)
-                return SpotBump(step, 0, min(step, room / 2))
-            return SpotBump(min(probe.one_sided * width, widest), away, room / 2)
+                return SpotBump(step, 0, min(step, room / 2), is_wide=has_diffusion, is_beside_barrier=is_beside)
+            return SpotBump(min(probe.one_sided * width, widest), away, room / 2, is_beside_barrier=is_beside)
         step = min(BUMP * width, widest, 0.3 * max(room, total_vol(self.first_time)))
         if (
             self.monitoring is not None and self.monitoring.times[0] == 0

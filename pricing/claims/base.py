@@ -31,6 +31,8 @@ class SpotBump(NamedTuple):
     step: float
     side: int = 0  # ±1 where a barrier leaves room on that side only
     smoothing_width: float = 0.0
+    is_wide: bool = False  # so that a simulated delta from two points would be biased
+    is_beside_barrier: bool = False  # where the value bends within a step, and so a difference is biased
 
 
 @dataclass(slots=True, eq=False)

@@ -25,6 +25,7 @@ _TIME_STEP = 0.06  # of the time to the first date
 
 # Offsets, and the weights of the first and second derivatives.
 _CENTRAL = ((-1, -0.5, 1.0), (0, 0.0, -2.0), (1, 0.5, 1.0))
+_FIVE_POINTS = ((-1, 1 / 6, 1.0), (-0.5, -4 / 3, 0.0), (0, 0.0, -2.0), (0.5, 4 / 3, 0.0), (1, -1 / 6, 1.0))
 _ONE_SIDED = ((0, -11 / 6, 2.0), (1, 3.0, -5.0), (2, -1.5, 4.0), (3, 1 / 3, -1.0))
 # To one side, for the first derivative alone.
 _FORWARD = ((0, -1.5), (1, 2.0), (2, -0.5))
@@ -94,7 +95,8 @@ class Bumps:
     def _by_market(self, claim: Claim, spot_bump: SpotBump, soft: Shift) -> dict[int, Difference]:
         widest = min(spot_bump.step, _LARGEST_STEP)
         size = max(self._fineness * widest, min(widest, _LEAST_STEP))
-        step, offsets = size * (spot_bump.side or 1), _ONE_SIDED if spot_bump.side else _CENTRAL
+        central = _FIVE_POINTS if spot_bump.is_wide and self._fineness == 1 else _CENTRAL
+        step, offsets = size * (spot_bump.side or 1), _ONE_SIDED if spot_bump.side else central
         move = step * claim.expiry.market.spot
         points = [(soft._replace(spot=1 + at * step), first, second) for at, first, second in offsets]
         amount = min(0.3 * size / max(claim.expiry.timing.delivery_time, 1e-3), 1e-3)
@@ -111,7 +113,7 @@ class Bumps:
             return {greeks.RHO_DOMESTIC: by_rate, **by_leg}
         return {
             greeks.DELTA: [(first / move, point) for point, first, _ in points if first],
-            greeks.GAMMA: [(second / move**2, point) for point, _, second in points],
+            greeks.GAMMA: [(second / move**2, point) for point, _, second in points if second],
             greeks.RHO_DOMESTIC: by_rate,
             greeks.RHO_FOREIGN: [(sign / (2 * amount), soft._replace(foreign=sign * amount)) for sign in (1, -1)],
         }

@@ -152,6 +152,11 @@ def _priced(bound: BoundModel, plan: Plan, claim: Claim, found: Mapping[int, Sam
         errors = {name: found[column].error for name, column in _ERRORS_OF.items() if column in found}
         details["parameter_paths"] = plan.parameter_paths
         details |= {name: error for name, error in errors.items() if math.isfinite(error)}
+        if claim.spot_bump(total_vol, bound.model.has_diffusion).is_beside_barrier:
+            priced.warnings.append(
+                "So near a barrier, a simulated delta and gamma can be biased by several of their standard errors; "
+                "the finite_difference engine has no such bias."
+            )
     add_implied_vol(priced, claim)
     return priced
 

@@ -76,3 +76,17 @@ def test_the_grid_holds_every_fixing_and_break():
     assert {0.123, 1 / math.pi, 0.777, 1.0} < set(grid.times)
     assert grid.times[-1] == 1
     assert np.diff(grid.times).max() <= 0.1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("upper", "is_biased"), [(1.358, True), (1.365, True), (1.5, False)])
+def test_greeks_warn_of_their_bias_only_beside_a_barrier(upper, is_biased):
+    trade = {"type": "barrier", "option": "call", "strike": 1.25, "knock": "out", "upper": upper, "expiry": 0.5}
+    given = MARKET, pricing.model_from(SKEWED), pricing.instrument_from(trade)
+    engine = Engine(type="monte_carlo", paths=2**14)
+    assert pricing.price(*given, engine=engine).warnings == []
+    simulation = pricing.price(*given, engine=engine, greeks=True)
+    assert any("near a barrier" in warning for warning in simulation.warnings) == is_biased
+    if not is_biased:
+        exact = pricing.price(*given, greeks=True).greeks.delta
+        assert simulation.greeks.delta == pytest.approx(exact, abs=3 * simulation.details["delta_error"])
