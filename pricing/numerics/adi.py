@@ -15,11 +15,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.numerics.arrays import Floats
-from pricing.numerics.compile import kernel
+from pricing.numerics.compile import inline, kernel
 from pricing.numerics.mesh import derivative_weights
 
 SPAN, VARIANCE, DRIFT, REVERSION, DIFFUSION, COVARIANCE, INTENSITY = range(7)  # the columns of a table of steps
 THETA = 1 / 3
+
+_Nodes = tuple[int, int, int]  # the one below, the node itself and the one above
+_Band = tuple[float, float, float]  # their weights
 
 
 class Axes(NamedTuple):
@@ -91,48 +94,73 @@ def assemble(
     for part in range(5 if is_forward else 0):
         _transpose(bands[part] if part < 3 else across[part - 3])
 
-    # Thomas's algorithm on I − θA1 and I − θA2: the multipliers, the inverse pivots and the upper diagonals.
-    multipliers, pivots, uppers = operator.spot_factors[0], operator.spot_factors[1], operator.spot_factors[2]
-    for i in range(columns):
-        before = max(i - 1, 0)
+    # Thomas's algorithm on I − θA1 and I − θA2: the multipliers, the inverse pivots and the scaled upper diagonals.
+    along = operator.spot_factors
+    for j in range(rows):
+        along[0, 0, j], along[1, 0, j] = 0.0, 1 / (1 - theta * (ys[j] * bands[0, 1, 0] + bands[1, 1, 0]))
+    for i in range(columns - 1):
+        lower, lower_drift = -theta * bands[0, 0, i + 1], -theta * bands[1, 0, i + 1]
+        diagonal, diagonal_drift = -theta * bands[0, 1, i + 1], 1 - theta * bands[1, 1, i + 1]
+        upper, upper_drift = -theta * bands[0, 2, i], -theta * bands[1, 2, i]
         for j in range(rows):
-            multiplier = -theta * (ys[j] * bands[0, 0, i] + bands[1, 0, i]) * pivots[before, j] if i else 0.0
-            diagonal = 1 - theta * (ys[j] * bands[0, 1, i] + bands[1, 1, i]) - multiplier * uppers[before, j]
-            multipliers[i, j], pivots[i, j] = multiplier, 1 / diagonal
-            uppers[i, j] = -theta * (ys[j] * bands[0, 2, i] + bands[1, 2, i])
+            y, pivot = ys[j], along[1, i, j]
+            below, above = y * lower + lower_drift, y * upper + upper_drift
+            along[0, i + 1, j], along[2, i, j] = below * pivot, above * pivot
+            along[1, i + 1, j] = 1 / (y * diagonal + diagonal_drift - below * above * pivot)
     factors = operator.variance_factors
     for j in range(rows):
-        factors[0, j] = -theta * across[0, 0, j] * factors[1, j - 1] if j else 0.0
-        factors[1, j] = 1 / (1 - theta * across[0, 1, j] - (factors[0, j] * factors[2, j - 1] if j else 0.0))
-        factors[2, j] = -theta * across[0, 2, j]
+        below = -theta * across[0, 0, j]
+        factors[0, j] = below * factors[1, j - 1] if j else 0.0
+        factors[1, j] = 1 / (1 - theta * across[0, 1, j] - (below * factors[2, j - 1] if j else 0.0))
+        factors[2, j] = -theta * across[0, 2, j] * factors[1, j]
 
 
-@kernel
+@inline
+def _solve_along_spot(factors: Floats, values: Floats) -> None:
+    """Apply the inverse of I − θA1 in place. Each node waits for the one before it, so the rows go side by side."""
+    rows, columns = values.shape
+    if rows == 1:  # With no other row to work on meanwhile, the wait is shorter in a register.
+        carried = 0.0
+        for i in range(columns):
+            values[0, i] = carried = values[0, i] - factors[0, i, 0] * carried
+        for at in range(columns):
+            node = np.uintp(columns - 1 - at)  # An unsigned index needs no test for wrapping round.
+            values[0, node] = carried = values[0, node] * factors[1, node, 0] - factors[2, node, 0] * carried
+        return
+    for i in range(columns - 1):
+        for j in range(rows):
+            values[j, i + 1] -= factors[0, i + 1, j] * values[j, i]
+    for i in range(columns - 1, -1, -1):
+        after = min(i + 1, columns - 1)
+        for j in range(rows):
+            values[j, i] = values[j, i] * factors[1, i, j] - factors[2, i, j] * values[j, after]
+
+
+@inline
+def _solve_along_variance(factors: Floats, values: Floats) -> None:
+    """Apply the inverse of I − θA2 in place."""
+    rows, columns = values.shape
+    for j in range(rows - 1):
+        multiplier = factors[0, j + 1]
+        for i in range(columns):
+            values[j + 1, i] -= multiplier * values[j, i]
+    for j in range(rows - 1, -1, -1):
+        after, pivot, upper = min(j + 1, rows - 1), factors[1, j], factors[2, j]
+        for i in range(columns):
+            values[j, i] = values[j, i] * pivot - upper * values[after, i]
+
+
+@inline
 def _solve(operator: Operator, values: Floats, is_forward: bool) -> None:
     """Apply the inverse of (I − θA1)(I − θA2) in place, or of its transpose."""
-    rows, columns = values.shape
-    along, across = operator.spot_factors, operator.variance_factors
     for turn in range(2):
         if (turn == 0) != is_forward:
-            for i in range(1, columns):
-                for j in range(rows):
-                    values[j, i] -= along[0, i, j] * values[j, i - 1]
-            for i in range(columns - 1, -1, -1):
-                after = min(i + 1, columns - 1)
-                for j in range(rows):
-                    values[j, i] = (values[j, i] - along[2, i, j] * values[j, after]) * along[1, i, j]
-        elif rows > 1:
-            for j in range(1, rows):
-                row, before, multiplier = values[j], values[j - 1], across[0, j]
-                for i in range(columns):
-                    row[i] -= multiplier * before[i]
-            for j in range(rows - 1, -1, -1):
-                row, later, upper, pivot = values[j], values[min(j + 1, rows - 1)], across[2, j], across[1, j]
-                for i in range(columns):
-                    row[i] = (row[i] - upper * later[i]) * pivot
+            _solve_along_spot(operator.spot_factors, values)
+        elif len(values) > 1:
+            _solve_along_variance(operator.variance_factors, values)
 
 
-@kernel
+@inline
 def _apply(
     operator: Operator,
     ys: Floats,
@@ -143,41 +171,58 @@ def _apply(
     is_forward: bool,
     out: Floats,
 ) -> None:
-    """Set `out` to (explicit·A0 + implicit·(A1 + A2)) applied to the values."""
+    """Add to `out` the result of explicit·A0 + implicit·(A1 + A2) on the values."""
     rows, columns = values.shape
     bands, across, rates = operator.spot_bands, operator.variance_bands, operator.jump_rates
-    jumped, padded = operator.scratch[0], np.zeros((2, columns + 2))
-    if len(jumps) and is_forward:
+    if len(jumps):
+        leaving, jumped = operator.scratch[0], operator.scratch[3]
+        for j in range(rows if is_forward else 0):
+            for i in range(columns):
+                leaving[j, i] = rates[i] * values[j, i]
+        if is_forward:
+            np.dot(leaving, jumps, jumped)
+        else:
+            np.dot(values, jumps.T, jumped)
         for j in range(rows):
             for i in range(columns):
-                out[j, i] = rates[i] * values[j, i]
-        np.dot(out, jumps, jumped)
-    elif len(jumps):
-        np.dot(values, jumps.T, jumped)
-    own, crossed = padded[0], padded[1]
+                out[j, i] += explicit * jumped[j, i] * (1.0 if is_forward else rates[i])
     for j in range(rows):
-        below, row, above, result = values[max(j - 1, 0)], values[j], values[min(j + 1, rows - 1)], out[j]
-        a, b, c = implicit * across[0, 0, j], implicit * across[0, 1, j], implicit * across[0, 2, j]
-        d, e, f = explicit * across[1, 0, j], explicit * across[1, 1, j], explicit * across[1, 2, j]
-        for i in range(columns):
-            result[i] = a * below[i] + b * row[i] + c * above[i]
-        for i in range(columns):
-            own[i + 1], crossed[i + 1] = implicit * row[i], d * below[i] + e * row[i] + f * above[i]
-        for k in range(3):
-            curvature, drift, cross, y = bands[0, k], bands[1, k], bands[2, k], ys[j]
-            near, near_crossed = own[k:], crossed[k:]
-            for i in range(columns):
-                result[i] += (y * curvature[i] + drift[i]) * near[i] + cross[i] * near_crossed[i]
-        for i in range(columns if len(jumps) else 0):
-            result[i] += explicit * jumped[j, i] * (1.0 if is_forward else rates[i])
+        near, y = (max(j - 1, 0), j, min(j + 1, rows - 1)), ys[j]
+        own = implicit * across[0, 0, j], implicit * across[0, 1, j], implicit * across[0, 2, j]
+        cross = explicit * across[1, 0, j], explicit * across[1, 1, j], explicit * across[1, 2, j]
+        for i in range(columns - 2):  # The two ends come apart, so that this loop is vectorised.
+            out[j, i + 1] += _stencil(bands, values, near, (i, i + 1, i + 2), y, implicit, own, cross)
+        for i in (0, columns - 1):
+            clamped = max(i - 1, 0), i, min(i + 1, columns - 1)
+            out[j, i] += _stencil(bands, values, near, clamped, y, implicit, own, cross)
 
 
-@kernel
+@inline
+def _stencil(
+    bands: Floats, values: Floats, rows: _Nodes, columns: _Nodes, y: float, implicit: float, own: _Band, cross: _Band
+) -> float:
+    """Return the nine-point sum around one node. `own` and `cross` are the weights of A2 and A0 along the variance."""
+    (below, here, above), i = rows, columns[1]
+    total = own[0] * values[below, i] + own[1] * values[here, i] + own[2] * values[above, i]
+    for k in range(3):
+        at = columns[k]
+        crossed = cross[0] * values[below, at] + cross[1] * values[here, at] + cross[2] * values[above, at]
+        total += implicit * (y * bands[0, k, i] + bands[1, k, i]) * values[here, at] + bands[2, k, i] * crossed
+    return total
+
+
+@inline
 def add(target: Floats, addend: Floats, factor: float) -> None:
     """Add a multiple of one table to another, in place."""
-    for j in range(target.shape[0]):
-        for i in range(target.shape[1]):
-            target[j, i] += factor * addend[j, i]
+    for at in range(target.size):
+        target.flat[at] += factor * addend.flat[at]
+
+
+@inline
+def copy(target: Floats, source: Floats) -> None:
+    """Copy one table into another."""
+    for at in range(target.size):
+        target.flat[at] = source.flat[at]
 
 
 @kernel
@@ -186,53 +231,31 @@ def step_back(operator: Operator, axes: Axes, jumps: Floats, values: Floats, sou
 
     `jumps` is the matrix of E[value after a jump] − value, and is empty if there are no jumps.
     """
-    change, first, correction = operator.scratch[1], operator.scratch[2], operator.scratch[3]
+    change, solved = operator.scratch[1], operator.scratch[2]
+    copy(change, source)
     for stage in range(2):
         explicit, implicit = (0.5, 0.5 - THETA) if stage else (1.0, 1.0)
-        _apply(
-            operator,
-            axes.variances,
-            jumps,
-            first if stage else values,
-            explicit,
-            implicit,
-            False,
-            correction if stage else change,
-        )
-        add(change, correction if stage else source, 1.0)
-        for j in range(0 if stage else len(values)):
-            for i in range(values.shape[1]):
-                first[j, i] = change[j, i]
-        _solve(operator, change if stage else first, False)
-    add(values, change, 1.0)
+        _apply(operator, axes.variances, jumps, solved if stage else values, explicit, implicit, False, change)
+        copy(solved, change)
+        _solve(operator, solved, False)
+    add(values, solved, 1.0)
 
 
 @kernel
-def step_forward(operator: Operator, axes: Axes, jumps: Floats, chances: Floats, is_damped: bool) -> Floats:
-    """Carry probabilities one step forward in place, by the transpose of `step_back`.
+def step_forward(operator: Operator, axes: Axes, jumps: Floats, density: Floats, is_damped: bool) -> Floats:
+    """Carry the density one step forward in place, by the transpose of `step_back`.
 
     Return the weight that a source has in that step. A damped step is Douglas's, for an operator with θ = 1.
     """
     weights, change = operator.scratch[1], operator.scratch[2]
-    for j in range(len(chances)):
-        for i in range(chances.shape[1]):
-            weights[j, i] = chances[j, i]
-    for stage in range(2):
+    copy(weights, density)
+    for at in range(change.size):
+        change.flat[at] = 0.0
+    for stage in range(1 if is_damped else 2):
         _solve(operator, change if stage else weights, True)
         if stage:
             add(weights, change, 1.0)
         is_last = stage == 1 or is_damped
-        _apply(
-            operator,
-            axes.variances,
-            jumps,
-            weights,
-            1.0 if is_last else 0.5,
-            1.0 if is_last else 0.5 - THETA,
-            True,
-            change,
-        )
-        if is_last:
-            break
-    add(chances, change, 1.0)
+        explicit, implicit = (1.0, 1.0) if is_last else (0.5, 0.5 - THETA)
+        _apply(operator, axes.variances, jumps, weights, explicit, implicit, True, density if is_last else change)
     return weights

@@ -48,7 +48,7 @@ def march_back(
     Unless it is empty, `history` takes the values at both ends of each step, for `march_forward`.
     """
     rows, columns = values.shape
-    source, later = np.empty_like(values), np.empty_like(values)
+    source, later, earned = np.empty_like(values), np.empty_like(values), np.empty(columns)
     for step in range(last - 1, first - 1, -1):
         plan, span = march.schedule[step], march.steps[step, adi.SPAN]
         low, high, cash, units = plan[LOW], plan[HIGH], march.sources[step, 0], march.sources[step, 1]
@@ -64,17 +64,22 @@ def march_back(
             adi.add(history[step, 1], values, 1.0)
         leverage = march.leverages[min(step, len(march.leverages) - 1)]
         adi.assemble(operator, axes, march.steps[step], leverage, low, high, False, adi.THETA)
+        for i in range(columns):
+            earned[i] = cash + units * march.spots[i] if low < i < high else 0.0
+        pushed = span if plan[IS_EXERCISED] else 0.0
+        if plan[IS_EXERCISED]:
+            adi.copy(later, values)
         for turn in range(EXERCISE_TURNS if plan[IS_EXERCISED] else 1):
+            if turn:
+                adi.copy(values, later)
             for j in range(rows):
                 for i in range(columns):
-                    values[j, i] = later[j, i] = later[j, i] if turn else values[j, i]
-                    pushed = span * multipliers[j, i] if plan[IS_EXERCISED] else 0.0
-                    source[j, i] = cash + units * march.spots[i] + pushed if low < i < high else 0.0
+                    source[j, i] = earned[i] + pushed * multipliers[j, i]
             adi.step_back(operator, axes, march.jumps[plan[JUMPS]], values, source)
             for j in range(rows if plan[IS_EXERCISED] else 0):
                 for i in range(1, columns - 1):
                     free = values[j, i] - span * multipliers[j, i]
-                    values[j, i], multipliers[j, i] = max(free, 0.0), max(-free / span, 0.0)
+                    values[j, i], multipliers[j, i] = max(free, 0.0), max(-free * (1 / span), 0.0)
         if len(history):
             adi.add(history[step, 0], values, 1.0)
 
@@ -84,7 +89,7 @@ def march_forward(
     march: March,
     axes: adi.Axes,
     operator: adi.Operator,
-    chances: Floats,
+    density: Floats,
     held: Floats,
     first: int,
     last: int,
@@ -98,17 +103,17 @@ def march_forward(
     `held` is the derivative by the multipliers. `by_variance` takes those by variance·L² and by covariance·L, by step
     and spot node, and `by_jump` that by each entry of each period's jump matrix.
     """
-    rows, columns = chances.shape
-    middle, weighted, kept = np.empty_like(chances), np.empty_like(chances), np.zeros_like(chances)
+    rows, columns = density.shape
+    middle, weighted, kept = np.empty_like(density), np.empty_like(density), np.zeros_like(density)
     for step in range(first, last):
         plan, span = march.schedule[step], march.steps[step, adi.SPAN]
         low, high, before, after = plan[LOW], plan[HIGH], history[step, 0], history[step, 1]
         for j in range(rows if plan[IS_EXERCISED] else 0):
             for i in range(1, columns - 1):
-                kept[j, i] = chances[j, i] = chances[j, i] if before[j, i] > 0 else -held[j, i] / span
+                kept[j, i] = density[j, i] = density[j, i] if before[j, i] > 0 else -held[j, i] / span
         leverage, jumps = march.leverages[min(step, len(march.leverages) - 1)], march.jumps[plan[JUMPS]]
         adi.assemble(operator, axes, march.steps[step], leverage, low, high, True, adi.THETA)
-        weights = adi.step_forward(operator, axes, jumps, chances, False)
+        weights = adi.step_forward(operator, axes, jumps, density, False)
         for j in range(rows):
             for i in range(columns):
                 weighted[j, i] = span * weights[j, i] if low < i < high else 0.0
@@ -122,9 +127,9 @@ def march_forward(
         for j in range(rows if plan[DATE] else 0):
             for i in range(columns):
                 if len(march.inside):
-                    chances[j, i] *= _kept_on_date(march.inside, i, plan[DATE])
+                    density[j, i] *= _kept_on_date(march.inside, i, plan[DATE])
                 elif step + 1 < len(history):
-                    chances[j, i] *= _after_exercise(history[step + 1, 0, j], i)[1]
+                    density[j, i] *= _after_exercise(history[step + 1, 0, j], i)[1]
 
 
 @inline
