@@ -92,6 +92,11 @@ class PricingEngine(ABC, Generic[AnyClaim]):
     def tasks(self, claims: Sequence[AnyClaim], bound: BoundModel, options: PricingOptions) -> list[Task]:
         """Group claims that it can price, and state the work of each group without doing it."""
 
+    def merged(self, tasks: Sequence[Task], bound: BoundModel, options: PricingOptions) -> list[Task]:
+        """Regroup the tasks of claims that were each costed alone, so that they share their work."""
+        claims: list[Any] = [claim for task in tasks for claim in task.claims]
+        return self.tasks(claims, bound, options) if len(tasks) > 1 else list(tasks)
+
 
 class PricedStrikes(NamedTuple):
     """These are out-of-the-money prices, and how they were found."""

@@ -11,10 +11,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from pricing.numerics import adi
 from pricing.numerics.arrays import Floats
 from pricing.numerics.compile import kernel
 from pricing.numerics.mesh import Mesh
@@ -89,18 +91,25 @@ class Generator:
 
     def moments(self, start: float, times: Floats) -> Floats:
         """Return, for each step, the average of m over it and the variance of y at its end, where m(0) = `start`."""
-        return _moments(start, self.table, np.array([*self.breaks, np.inf]), times)
+        return _moments(start, self.table, self._ends, times)
 
     def steps(self, start: float, times: Floats) -> Floats:
         """Return the table that `numerics.adi` takes, with a row for each step. Its drift is that of X's jumps."""
-        (kappa, theta, xi, rho, intensity), shares = self.table, self.shares(times)
-        growths = np.array([each.growth() for each in self.jumps] or [0.0])
-        rates = np.array([-intensity * growths, kappa * theta, xi**2, rho * xi, intensity]) @ shares
-        means = np.maximum(self.moments(start, times)[0], 1e-14)
-        rates[1:3] /= means
-        if self.is_relative:
-            rates[3], means = rates[3] / np.sqrt(means), np.ones_like(means)
-        return np.ascontiguousarray(np.vstack((np.diff(times), means, rates)).T)
+        return _steps(self.moments(start, times)[0], self._rates, self._ends, times, self.is_relative)
+
+    @cached_property
+    def growths(self) -> Floats:
+        """The mean size of a jump, E[Y] − 1, in each period."""
+        return np.array([each.growth() for each in self.jumps] or [0.0])
+
+    @cached_property
+    def _rates(self) -> Floats:
+        kappa, theta, xi, rho, intensity = self.table
+        return np.array([-intensity * self.growths, kappa * theta, xi**2, rho * xi, intensity])
+
+    @cached_property
+    def _ends(self) -> Floats:
+        return np.array([*self.breaks, np.inf])
 
     def variance_mesh(self, start: float, horizon: float) -> Mesh | None:
         """Return a mesh in √y that holds the variance up to a horizon, with a knot at today's, if it is random."""
@@ -129,3 +138,23 @@ def _moments(start: float, table: Floats, ends: Floats, times: Floats) -> Floats
             mean, time = mean + (theta - mean) * reverted, end
         out[0, step], out[1, step] = integral / (times[step + 1] - times[step]), variance / max(mean * mean, 1e-30)
     return out
+
+
+@kernel
+def _steps(means: Floats, rates: Floats, ends: Floats, times: Floats, is_relative: bool) -> Floats:
+    """Average each period's rates over each step, and restate those of the variance for y."""
+    steps, period = np.zeros((len(means), 2 + len(rates))), 0
+    for step in range(len(means)):
+        time, span, mean = times[step], times[step + 1] - times[step], max(means[step], 1e-14)
+        while time < times[step + 1]:
+            while ends[period] <= time:
+                period += 1
+            end = min(ends[period], times[step + 1])
+            for row in range(len(rates)):
+                steps[step, adi.DRIFT + row] += rates[row, period] * ((end - time) / span)
+            time = end
+        steps[step, adi.SPAN], steps[step, adi.VARIANCE] = span, 1.0 if is_relative else mean
+        steps[step, adi.REVERSION] /= mean
+        steps[step, adi.DIFFUSION] /= mean
+        steps[step, adi.COVARIANCE] /= math.sqrt(mean) if is_relative else 1.0
+    return steps

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +71,7 @@ def own_quote_risk(model: Model, matrix: Floats | None = None) -> QuoteRisk | No
         declared = model.declared()
         return VolShifts(step, *(declared.with_values(declared.values() + sign * move) for sign in (1, -1)))
 
-    return QuoteRisk(model.quotes, matrix, partial(vol_shifts, matrix))
+    return QuoteRisk(model.quotes, matrix, cache(partial(vol_shifts, matrix)))
 
 
 @lru_cache(maxsize=4)

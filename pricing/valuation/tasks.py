@@ -23,7 +23,13 @@ class Assignment(NamedTuple):
     has_own_vol: bool = False  # so that its price does not follow the quotes
 
     def tasks(self, claims: list[Claim], options: PricingOptions) -> list[Task]:
-        return self.engine.tasks(claims, self.bound, replace(options, quote_risk=None) if self.has_own_vol else options)
+        return self.engine.tasks(claims, self.bound, self._own(options))
+
+    def merged(self, tasks: list[Task], options: PricingOptions) -> list[Task]:
+        return self.engine.merged(tasks, self.bound, self._own(options))
+
+    def _own(self, options: PricingOptions) -> PricingOptions:
+        return replace(options, quote_risk=None) if self.has_own_vol else options
 
 
 def tasks_for(
@@ -38,11 +44,7 @@ def tasks_for(
         else:
             costly[claim] = assignment
     tasks, refused = _within_budget(costly, options) if costly else ([], {})
-    return tasks + _grouped(cheap, options), refused
-
-
-def _grouped(claims: dict[Assignment, list[Claim]], options: PricingOptions) -> list[Task]:
-    return [task for assignment, alike in claims.items() for task in assignment.tasks(alike, options)]
+    return tasks + [task for assignment, alike in cheap.items() for task in assignment.tasks(alike, options)], refused
 
 
 def _within_budget(
@@ -50,7 +52,7 @@ def _within_budget(
 ) -> tuple[list[Task], dict[Claim, OverBudgetError]]:
     budget, least = effort.current().budget, 0.0
     refused: dict[Claim, OverBudgetError] = {}
-    admitted: dict[Assignment, list[Claim]] = {}
+    admitted: dict[Assignment, list[Task]] = {}
     for claim, assignment in assigned.items():
         if least > budget:  # The refusal is certain, and planning the rest would only delay it.
             break
@@ -59,9 +61,9 @@ def _within_budget(
         if alone.work > budget:  # It fails by itself, and the others never carry its cost.
             refused[claim] = too_much_work(alone.work, [assignment.engine], options)
         else:
-            admitted.setdefault(assignment, []).append(claim)
+            admitted.setdefault(assignment, []).append(alone)
             least += alone.least_work
-    tasks = _grouped(admitted, options) if least <= budget else []
+    tasks = [task for each, own in admitted.items() for task in each.merged(own, options)] if least <= budget else []
     if (work := max(least, sum(task.work for task in tasks))) > budget:
         together = too_much_work(work, {each.engine for each in assigned.values()}, options, together=True)
         return [], dict.fromkeys(assigned, together) | refused

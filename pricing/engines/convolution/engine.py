@@ -2,7 +2,6 @@
 
 from pricing.claims.base import Claim
 from pricing.claims.stoppable import ExercisableClaim, StoppableClaim
-from pricing.engines.base import PricingOptions
 from pricing.engines.convolution.solver import ConvolutionSolver, reach
 from pricing.engines.grid.engine import GridEngine
 from pricing.engines.grid.problem import StoppingProblem
@@ -15,10 +14,10 @@ _MOST_WORK = 3e7  # of the coarsest grid; a barrier that needs more is left to s
 
 
 class Convolution(GridEngine):
-    """This engine prices barriers that are watched on dates, and early exercise, under any Lévy model.
+    """This engine prices barriers that are monitored on dates, and early exercise, under any Lévy model.
 
-    A continuous watch is left to simulation: the limit of more and more dates is reached at a rate that depends on the
-    model, so its error could not be stated.
+    Continuous monitoring is left to simulation: the limit of more and more dates is reached at a rate that depends on
+    the model, so its error could not be stated.
     """
 
     name = "convolution"
@@ -26,14 +25,13 @@ class Convolution(GridEngine):
     def can_price(self, claim: Claim, bound: BoundModel) -> bool:
         if not (bound.has(HasStationaryIncrements) and isinstance(claim, StoppableClaim)):
             return False
-        if (claim.monitoring is None and not isinstance(claim, ExercisableClaim)) or bound.total_vol(
-            claim.expiry
-        ) < _LEAST_TOTAL_VOL:
+        is_continuous_barrier = claim.monitoring is None and not isinstance(claim, ExercisableClaim)
+        if is_continuous_barrier or bound.total_vol(claim.expiry) < _LEAST_TOTAL_VOL:
             return False
         distribution = bound.characteristic_function(claim.expiry)
         if reach(distribution, -1.0) + reach(distribution, 1.0) > _WIDEST:
             return False
-        return self.solver(StoppingProblem.of(claim), bound, PricingOptions()).work(LEVELS[0]) < _MOST_WORK
+        return self.solver(StoppingProblem.of(claim), bound).work(LEVELS[0]) < _MOST_WORK
 
-    def solver(self, problem: StoppingProblem, bound: BoundModel, options: PricingOptions) -> Solver:
+    def solver(self, problem: StoppingProblem, bound: BoundModel) -> Solver:
         return ConvolutionSolver(problem, bound.using(HasStationaryIncrements), bound.total_vol(problem.claim.expiry))

@@ -6,6 +6,8 @@ short step, a smooth filter ends it; the filter changes no moment below the eigh
 """
 
 import math
+from copy import copy
+from typing import Self
 
 import numpy as np
 from scipy import fft
@@ -59,8 +61,14 @@ class ConvolutionSolver(Solver):
     def irregular_error(self, level: int) -> float:
         return _TAIL * (1.0 if self._problem.claim.payout == "domestic" else self._problem.claim.size)
 
-    def solve(self, level: int, shift: Shift = BASE, model: Model | None = None) -> Floats:
-        problem, model, spacing = self._problem, model or self._model, self._spacing / level
+    def under(self, model: Model) -> Self:
+        assert isinstance(model, HasStationaryIncrements)
+        other = copy(self)
+        other._model = model
+        return other
+
+    def solve(self, level: int, shift: Shift = BASE) -> Floats:
+        problem, model, spacing = self._problem, self._model, self._spacing / level
         first = math.floor((self._ends[0] - self._anchor) / spacing)
         spots = np.exp(self._anchor + spacing * (first + 0.5 + np.arange(self.node_count(level))))
         frequencies = 2 * math.pi * fft.rfftfreq(len(spots), spacing)

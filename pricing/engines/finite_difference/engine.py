@@ -8,7 +8,6 @@ from pricing.claims.base import NO_FIXINGS, Claim
 from pricing.claims.european import EuropeanClaim
 from pricing.claims.stoppable import ExercisableClaim, StoppableClaim
 from pricing.claims.tarf import TarfClaim
-from pricing.engines.base import PricingOptions
 from pricing.engines.finite_difference.layout import Layout
 from pricing.engines.finite_difference.solver import FiniteDifferenceSolver
 from pricing.engines.finite_difference.tarf.solver import TarfSolver
@@ -39,20 +38,20 @@ class FiniteDifference(GridEngine):
         if not (bound.has(HasGenerator) and isinstance(claim, StoppableClaim | EuropeanClaim | TarfClaim)):
             return False
         expiry, model = claim.expiry, bound.using(HasGenerator)
-        if not expiry.model_time or not _LEAST_TOTAL_VOL < bound.total_vol(expiry) < _LARGEST_TOTAL_VOL:
+        if not expiry.model_time or not _LEAST_TOTAL_VOL < (total_vol := bound.total_vol(expiry)) < _LARGEST_TOTAL_VOL:
             return False
         if model.jumps_per_year(expiry.model_time) * expiry.model_time > _MOST_JUMPS:
             return False
-        drift = _drift_in_vols(model.generator(), expiry, bound.total_vol(expiry))
+        drift = _drift_in_vols(model.generator(), expiry, total_vol)
         is_usual = drift < _MOST_DRIFT and len((claim.fixings() or NO_FIXINGS).times) <= _MOST_DATES
         if isinstance(claim, TarfClaim):
-            return is_usual and _suits_a_grid(claim, model, bound.total_vol(expiry))
+            return is_usual and _suits_a_grid(claim, model, total_vol)
         if is_usual or not (isinstance(claim, ExercisableClaim) and drift < 100 * _MOST_DRIFT):
             return is_usual
-        spots, _, _ = Layout(StoppingProblem.of(claim), model.generator(), bound.total_vol(expiry)).sizes(LEVELS[2])
+        spots, _, _ = Layout(StoppingProblem.of(claim), model.generator(), total_vol).sizes(LEVELS[2])
         return not model.generator().jumps or spots <= _MOST_SPOTS_WITH_JUMPS
 
-    def solver(self, problem: StoppingProblem, bound: BoundModel, options: PricingOptions) -> Solver:
+    def solver(self, problem: StoppingProblem, bound: BoundModel) -> Solver:
         model, total_vol = bound.using(HasGenerator), bound.total_vol(problem.claim.expiry)
         if isinstance(problem.claim, TarfClaim):
             return TarfSolver(problem.claim, model, total_vol)

@@ -32,6 +32,7 @@ class Nodes(NamedTuple):
     lower: int  # the spot nodes of the barriers, or the end nodes
     upper: int
     inside: Floats  # the share of each spot node's cell that lies between the barriers
+    shares_below: Floats  # and the share that lies below the node itself
 
 
 class Layout:
@@ -41,19 +42,22 @@ class Layout:
     _SPOT_DENSITY = 4.0  # with an axis for the variance, and twice this without
 
     def __init__(self, problem: StoppingProblem, generator: Generator, total_vol: float) -> None:
-        self.problem, horizon = problem, problem.claim.expiry.model_time
+        self.problem, self.generator, expiry = problem, generator, problem.claim.expiry
+        horizon = expiry.model_time
         self.frame_start = generator.frame_start(horizon)
         self._variance_mesh = generator.variance_mesh(self.frame_start, horizon)
         self.roughness = _roughness(generator, self.frame_start, horizon)
-        expiry = problem.claim.expiry
         self.is_rough = self.roughness > 1 or abs(math.log(expiry.forward / expiry.market.spot)) > _REACH * total_vol
         self._lay_out_times(generator, horizon)
         self._lay_out_spots(generator, total_vol, horizon)
+        self.base_times = self._times(1)
+        variance_cells = 0 if self._variance_mesh is None else int(self._variance_mesh.cells.sum())
+        self._cell_counts = int(self._spot_mesh.cells.sum()), variance_cells, len(self.base_times) - 1
 
     def _lay_out_times(self, generator: Generator, horizon: float) -> None:
-        """Steps are even in the root of the time to the next date, as a kink or a jump there spreads by that root."""
+        """Space the steps evenly in the square root of the time to the next date, as a kink there spreads by that."""
         problem, breaks = self.problem, np.array(generator.breaks)
-        near = _NEAR * horizon * (10 if problem.is_exercisable and problem.window else 1)
+        near = _NEAR * horizon * (10 if problem.is_american else 1)
         periods = generator.table[:, : breaks.searchsorted(horizon) + 1]
         turns = np.append(problem.rate_turns(), generator.leverage.knots(horizon) if generator.leverage else ())
         if len(turns):
@@ -63,9 +67,7 @@ class Layout:
         self.dates = dates[np.diff(dates, prepend=-1.0) > _SAME]
         # Jumps are explicit, and a fast mean reversion bends the mean variance.
         pace = 2 * periods[INTENSITY].mean() + min(periods[KAPPA].mean(), 20 / horizon) / 3
-        steps = (
-            _STEPS * (1.5 if problem.is_exercisable and problem.window else 1.0) * (1 if generator.is_stochastic else 2)
-        )
+        steps = _STEPS * (1.5 if problem.is_american else 1.0) * (1 if generator.is_stochastic else 2)
         self._stretches, self._breaks = [], list[float]()
         for start, end in pairwise(self.dates.tolist()):
             inner = breaks[(start + near < breaks) & (breaks < end - near)]
@@ -116,11 +118,10 @@ class Layout:
 
     def sizes(self, level: int) -> tuple[int, int, int]:
         """Return the number of spot nodes, of variance nodes and of steps."""
-        variances = 0 if self._variance_mesh is None else int(self._variance_mesh.cells.sum())
-        steps = sum(int(positions[-1]) for *_, positions in self._stretches)
-        return level * int(self._spot_mesh.cells.sum()) + 1, level * variances + 1, level * steps
+        spots, variances, steps = self._cell_counts
+        return level * spots + 1, level * variances + 1, level * steps
 
-    def times(self, level: int) -> Floats:
+    def _times(self, level: int) -> Floats:
         parts = [np.zeros(1)]
         for start, end, roots, positions in self._stretches:
             steps = np.arange(1, level * positions[-1] + 1) / level
@@ -135,14 +136,17 @@ class Layout:
         return times - elapsed * np.interp(times, knots, np.isin(knots, self.dates[1:]))
 
     def nodes(self, level: int) -> Nodes:
+        """Return the nodes of one level."""
         problem, mesh, logs = self.problem, self._variance_mesh, self._spot_mesh.nodes(level)
         floor, ceiling = math.log(problem.lower or 1e-300), math.log(problem.upper)
         spots = np.exp(logs)
         lower, upper = int(logs.searchsorted(floor + _SAME)) - 1, int(logs.searchsorted(ceiling - _SAME))
         edges = np.concatenate((spots[:1] / 2, (spots[1:] + spots[:-1]) / 2, spots[-1:] * 2))
-        inside = np.diff(edges.clip(problem.lower, problem.upper)) / np.diff(edges)
+        widths = np.diff(edges)
+        inside, below = np.diff(edges.clip(problem.lower, problem.upper)) / widths, (spots - edges[:-1]) / widths
+        below[0], below[-1] = 0.0, 1.0
         variances, today = (np.ones(1), 0) if mesh is None else (mesh.nodes(level) ** 2, int(mesh.positions(level)[1]))
-        return Nodes(spots, variances, self.times(level), today, lower, upper, inside)
+        return Nodes(spots, variances, self._times(level), today, lower, upper, inside, below)
 
 
 def _roughness(generator: Generator, start: float, horizon: float) -> float:

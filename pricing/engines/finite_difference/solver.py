@@ -1,6 +1,8 @@
 """This module solves one stopping problem by finite differences, and finds its derivatives by an adjoint pass."""
 
+from copy import copy
 from functools import cache, lru_cache
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -26,21 +28,37 @@ _TOO_ROUGH = (
     "The model's variance is mostly near 0, has a correlation near ±1, or reverts very fast. A grid then converges "
     "slowly, and its error may exceed the estimate."
 )
+_SIDES = 1 + np.array([[-1e-11], [1e-11]])  # just below a node, and just above it
+_NO_JUMPS, NO_HISTORY = np.empty((1, 0, 0)), np.empty((0, 0, 0, 0))
+
+
+class _Market(NamedTuple):
+    """This is what the curves and the payoff give on one level. It holds for any model, and at any spot."""
+
+    times: Floats
+    carries: Floats  # the growth of the log forward over each step
+    log_forwards: Floats  # in the middle of each step, before any shift of the spot
+    sources: Floats  # as in `March`
+    final_values: Floats  # by spot node
 
 
 class FiniteDifferenceSolver(Solver):
-    """This solver keeps each level's nodes and jump matrices, so that a Greek's shift costs only the march."""
+    """This solver keeps whatever a Greek's bump leaves unchanged, so that the bump costs little but the march."""
 
     def __init__(self, layout: Layout, model: HasGenerator) -> None:
-        problem = layout.problem
-        self._problem, self._model, self._generator = problem, model, model.generator()
-        self._layout = layout
-        self._nodes = cache(self._layout.nodes)
+        self._problem, self._model, self._layout = layout.problem, model, layout
+        self._generator = layout.generator
+        self._nodes = cache(layout.nodes)
         self._axes = cache(lambda level: adi.axes_of(*self._nodes(level)[:2]))
-        self._curves = cache(
-            lambda shift: problem.curves(self._layout.aged(self._layout.times(1), shift.elapsed), shift)
-        )
-        self._jump_matrix = lru_cache(8)(self._matrix_of)
+        self._curves = cache(lambda shift: self._problem.curves(layout.aged(layout.base_times, shift.elapsed), shift))
+        self._markets, self._schedule = cache(self._build_market), cache(self._build_schedule)
+        self._jump_matrix = lru_cache(8)(self._build_jump_matrix)
+
+    def under(self, model: Model) -> Self:
+        assert isinstance(model, HasGenerator)
+        other = copy(self)
+        other._model, other._generator = model, model.generator()
+        return other
 
     def work(self, level: int) -> float:
         spots, variances, steps = self._layout.sizes(level)
@@ -48,7 +66,7 @@ class FiniteDifferenceSolver(Solver):
 
     @property
     def usual_level(self) -> int:
-        """Each date of a barrier leaves a jump in the values, which hardly spreads where the variance is low."""
+        """Many monitoring dates need a finer grid: each leaves a jump, which hardly spreads where variance is low."""
         has_many_jumps = len(self._problem.dates.times) > _FEW_DATES and not self._problem.is_exercisable
         return 8 if has_many_jumps and self._generator.is_stochastic else 6
 
@@ -57,13 +75,13 @@ class FiniteDifferenceSolver(Solver):
         return self._layout.is_rough
 
     def _node_work(self, spots: int, variances: int) -> float:
-        turns = march.EXERCISE_TURNS if self._problem.is_exercisable and self._problem.window else 1
+        turns = march.EXERCISE_TURNS if self._problem.is_american else 1
         return turns * (_NODE_WORK + _JUMP_WORK * spots * bool(self._generator.jumps) * (1 if variances > 1 else 3))
 
     def irregular_error(self, level: int) -> float:
-        """As measured, the splitting for early exercise errs by under 0.5% of what the longest step earns."""
+        """Return the error of the splitting for early exercise, measured at under 0.5% of the longest step's carry."""
         problem = self._problem
-        if not (problem.is_exercisable and problem.window):
+        if not problem.is_american:
             return 0.0
         log_forwards, log_discounts = self._curves(BASE)
         earned = problem.cash * (
@@ -71,10 +89,9 @@ class FiniteDifferenceSolver(Solver):
         )
         return 0.005 * float(np.abs(earned).max()) / level
 
-    def solve(self, level: int, shift: Shift = BASE, model: Model | None = None) -> Floats:
-        generator = model.generator() if isinstance(model, HasGenerator) else self._generator
+    def solve(self, level: int, shift: Shift = BASE) -> Floats:
         problem, nodes = self._problem, self._nodes(level)
-        values = self._values(level, self._march(level, generator, shift), shift, np.empty((0, 0, 0, 0)))
+        values = self._values(level, self._march(level, shift), shift, NO_HISTORY)
         spot = problem.claim.expiry.market.spot * shift.spot
         found = self._spot_weights(level, shift) @ self._today(values, nodes)
         if problem.is_exercisable_now and found[0] <= 0:
@@ -83,7 +100,7 @@ class FiniteDifferenceSolver(Solver):
 
     def _today(self, values: Floats, nodes: Nodes) -> Floats:
         """Return the values at today's variance. One too near 0 for a node of its own lies between two."""
-        share = self._generator.v0 / self._layout.frame_start / nodes.variances[nodes.today]
+        share = self._layout.generator.v0 / self._layout.frame_start / nodes.variances[nodes.today]
         row: Floats = values[nodes.today]
         return row if not nodes.today or share > 1 - 1e-9 else values[0] + share * (row - values[0])
 
@@ -97,52 +114,59 @@ class FiniteDifferenceSolver(Solver):
 
     def _values(self, level: int, plan: march.March, shift: Shift, history: Floats) -> Floats:
         """Return the remainder today, by variance and spot."""
-        nodes, axes = self._nodes(level), self._axes(level)
-        # A jump in the payoff lies on a node, which takes the mean over its cell.
-        widths = np.diff(nodes.spots, prepend=nodes.spots[0]), np.diff(nodes.spots, append=nodes.spots[-1])
-        sides = [self._problem.final_values(nodes.spots * (1 + side), shift) for side in (-1e-11, 1e-11)]
-        values = np.tile(np.average(sides, axis=0, weights=widths), (len(nodes.variances), 1))
-        operator, multipliers, count = adi.operator_for(axes), np.zeros_like(values), len(plan.steps)
+        axes = self._axes(level)
+        values = self._market(level, shift).final_values[None].repeat(len(axes.variances), axis=0)
+        operator, multipliers, count = adi.operator_for(axes), np.zeros(values.shape), len(plan.steps)
         for part in effort.slices(count, values.size * self._node_work(*values.T.shape)):
             march.march_back(
                 plan, axes, operator, values, multipliers, max(count - part.stop, 0), count - part.start, history
             )
         return values
 
-    def _march(self, level: int, generator: Generator, shift: Shift) -> march.March:
-        problem, nodes = self._problem, self._nodes(level)
-        times = self._layout.aged(nodes.times, shift.elapsed)
+    def _march(self, level: int, shift: Shift = BASE) -> march.March:
+        """Return the tables that the kernels march through."""
+        problem, generator, layout = self._problem, self._generator, self._layout
+        nodes, market, schedule = self._nodes(level), self._market(level, shift), self._schedule(level)
         # Another model keeps today's variance on its node.
-        start = self._layout.frame_start * (generator.v0 / self._generator.v0 if self._generator.v0 else 1.0)
-        steps, base = generator.steps(start, times), self._layout.times(1)
-        log_forwards, log_discounts = (np.interp(nodes.times, base, each) for each in self._curves(shift))
-        steps[:, adi.DRIFT] += np.diff(log_forwards) / steps[:, adi.SPAN]
-        discounts = np.exp(log_discounts)
-        yields = np.sqrt(discounts[1:] * discounts[:-1]) * np.diff(log_forwards + log_discounts)
-        sources = np.column_stack((problem.cash * np.diff(discounts), problem.units * yields))
-
-        leverages = np.ones((1, len(nodes.spots)))
-        if generator.leverage:
-            leverages = generator.leverage.at(problem.claim.expiry.model_time, times, self._log_moneyness(level, shift))
-        kinds = list(dict.fromkeys(generator.jumps))
-        jumps = np.array([self._jump_matrix(level, each) for each in kinds]) if kinds else np.empty((1, 0, 0))
-        schedule = self._schedule(nodes)
-        if kinds:
-            schedule[:, march.JUMPS] = np.array([kinds.index(each) for each in generator.jumps])[
-                schedule[:, march.PERIOD]
-            ]
+        start = layout.frame_start * (generator.v0 / layout.generator.v0 if layout.generator.v0 else 1.0)
+        steps = generator.steps(start, market.times)
+        steps[:, adi.DRIFT] += market.carries / steps[:, adi.SPAN]
+        if leverage := generator.leverage:
+            leverages = leverage.at(problem.claim.expiry.model_time, market.times, self._log_moneyness(level, shift))
+        else:
+            leverages = np.ones((1, len(nodes.spots)))
+        jumps = _NO_JUMPS
+        if kinds := list(dict.fromkeys(generator.jumps)):
+            jumps, schedule = np.array([self._jump_matrix(level, each) for each in kinds]), schedule.copy()
+            by_period = np.array([kinds.index(each) for each in generator.jumps])
+            schedule[:, march.JUMPS] = by_period[schedule[:, march.PERIOD]]
         inside = np.empty(0) if problem.is_exercisable else nodes.inside
-        return march.March(steps, schedule, sources, leverages, jumps, nodes.spots, inside)
+        return march.March(steps, schedule, market.sources, leverages, jumps, nodes.spots, inside)
 
     def _log_moneyness(self, level: int, shift: Shift) -> Floats:
         """Return X at each spot node, in the middle of each step."""
-        nodes = self._nodes(level)
-        log_forwards = np.interp(nodes.times, self._layout.times(1), self._curves(shift)[0])
-        return np.log(nodes.spots) - (log_forwards[1:, None] + log_forwards[:-1, None]) / 2
+        return np.log(self._nodes(level).spots / shift.spot) - self._market(level, shift).log_forwards[:, None]
 
-    def _schedule(self, nodes: Nodes) -> Indices:
-        problem, times, last = self._problem, nodes.times, len(nodes.spots) - 1
-        schedule, middles = np.zeros((len(times) - 1, 6), dtype=np.intp), (times[1:] + times[:-1]) / 2
+    def _market(self, level: int, shift: Shift) -> _Market:
+        return self._markets(level, shift if shift.spot == 1 else shift._replace(spot=1.0))
+
+    def _build_market(self, level: int, shift: Shift) -> _Market:
+        problem, layout, nodes = self._problem, self._layout, self._nodes(level)
+        log_forwards, log_discounts = (np.interp(nodes.times, layout.base_times, each) for each in self._curves(shift))
+        discounts, carries = np.exp(log_discounts), _changes(log_forwards)
+        sources = np.empty((len(carries), 2))
+        sources[:, 0] = problem.cash * _changes(discounts)
+        sources[:, 1] = problem.units * np.sqrt(discounts[1:] * discounts[:-1]) * (carries + _changes(log_discounts))
+        # A jump in the payoff lies on a node, which takes the mean over its cell.
+        below, above = problem.final_values(nodes.spots * _SIDES, shift)
+        final_values = above + nodes.shares_below * (below - above)
+        middles = (log_forwards[1:] + log_forwards[:-1]) / 2
+        return _Market(layout.aged(nodes.times, shift.elapsed), carries, middles, sources, final_values)
+
+    def _build_schedule(self, level: int) -> Indices:
+        problem, nodes = self._problem, self._nodes(level)
+        middles, last = (nodes.times[1:] + nodes.times[:-1]) / 2, len(nodes.spots) - 1
+        schedule = np.zeros((len(middles), 6), dtype=np.intp)
         schedule[:, march.HIGH], schedule[:, march.PERIOD] = last, np.searchsorted(self._generator.breaks, middles)
         ending = middles.searchsorted(problem.dates.times) - 1
         schedule[ending[ending >= 0], march.DATE] = march.ON_ONE_DATE
@@ -155,7 +179,7 @@ class FiniteDifferenceSolver(Solver):
                 schedule[end - 1, march.DATE] = march.WINDOW_END
         return schedule
 
-    def _matrix_of(self, level: int, sizes: JumpSizes) -> Floats:
+    def _build_jump_matrix(self, level: int, sizes: JumpSizes) -> Floats:
         nodes = self._nodes(level)
         return jump_matrix(sizes, nodes.spots, (nodes.lower >= 0, nodes.upper < len(nodes.spots)))
 
@@ -164,14 +188,14 @@ class FiniteDifferenceSolver(Solver):
         axes, count = self._axes(level), len(plan.steps)
         history = np.zeros((count, 2, *start.shape))
         today = self._values(level, plan, BASE, history)
-        chances, held, operator = start.copy(), np.zeros_like(start), adi.operator_for(axes)
+        density, held, operator = start.copy(), np.zeros_like(start), adi.operator_for(axes)
         for part in effort.slices(count, 2 * start.size * self._node_work(*start.T.shape)):
-            march.march_forward(plan, axes, operator, chances, held, part.start, min(part.stop, count), history, *sums)
+            march.march_forward(plan, axes, operator, density, held, part.start, min(part.stop, count), history, *sums)
         return today
 
-    def by_parameters(self, level: int) -> Floats:
+    def adjoint_derivatives(self, level: int) -> Floats:
         generator, nodes = self._generator, self._nodes(level)
-        plan, shape = self._march(level, generator, BASE), (len(nodes.variances), len(nodes.spots))
+        plan, shape = self._march(level), (len(nodes.variances), len(nodes.spots))
         count, weights, start = len(plan.steps), self._spot_weights(level)[0], np.zeros(shape)
         start[nodes.today] = weights
         sums, by_variance = np.zeros((count, 6)), np.zeros((count, 2, shape[1]))
@@ -208,7 +232,7 @@ class FiniteDifferenceSolver(Solver):
         return leverage.by_values(life, times, self._log_moneyness(level, BASE), by_log_variance, by_steps)
 
     @property
-    def follows_the_spot(self) -> bool:
+    def is_sticky_delta(self) -> bool:
         return self._generator.leverage is not None
 
     def warnings(self) -> list[str]:
@@ -221,18 +245,21 @@ class FiniteDifferenceSolver(Solver):
         return float(change + by_growth * (moved.growth() - sizes.growth())) / _STEP
 
 
+def _changes(values: Floats) -> Floats:
+    return values[1:] - values[:-1]  # On so few values, `np.diff` takes five times as long.
+
+
 def _by_table(generator: Generator, times: Floats, steps: Floats, sums: Floats) -> tuple[Floats, Floats]:
     """Return the derivatives by the generator's table, and by each period's mean jump, with the frame m held still."""
     (kappa, theta, xi, rho, intensity), shares = generator.table, generator.shares(times)
     drift, _, scaled_slope, _, covariance, jump = (shares @ sums).T
     _, slope, _, diffusion, _, _ = (shares @ (sums / steps[:, adi.VARIANCE, None])).T
-    growths = np.array([each.growth() for each in generator.jumps] or [0.0])
     rows = (
         theta * slope - scaled_slope,
         kappa * slope,
         2 * xi * diffusion + rho * covariance,
         xi * covariance,
-        jump - growths * drift,
+        jump - generator.growths * drift,
     )
     return np.array(rows), -intensity * drift
 

@@ -47,6 +47,7 @@ class StoppingProblem:
 
     @classmethod
     def of(cls, claim: Claim) -> "StoppingProblem":
+        """Restate a claim, or raise TypeError for one that no grid takes."""
         if isinstance(claim, EuropeanClaim):
             return cls(claim, partial(_european_payoff, claim), tuple(piece.strike for piece in claim.pieces))
         if isinstance(claim, BarrierClaim):
@@ -64,12 +65,18 @@ class StoppingProblem:
         return claim.spot_delivery_time if isinstance(claim, StoppableClaim) else claim.expiry.timing.delivery_time
 
     @property
+    def is_american(self) -> bool:
+        """Whether the claim can be exercised at any moment of a window."""
+        return self.is_exercisable and self.window is not None
+
+    @property
     def is_exercisable_now(self) -> bool:
+        """Whether today is one of the moments at which the claim can be exercised."""
         return self.is_exercisable and not (self.window or self.dates.times)[0]
 
     def rate_turns(self) -> Floats:
         """Return the model times at which a forward rate jumps, and so an American holder is likely to exercise."""
-        if not (self.is_exercisable and self.window and self.spot_delivery_time > 0):
+        if not (self.is_american and self.spot_delivery_time > 0):
             return np.empty(0)
         expiry = self.claim.expiry
         kinks = np.unique([*expiry.market.domestic.kinks(), *expiry.market.foreign.kinks()])
@@ -104,8 +111,8 @@ class StoppingProblem:
     def curves(self, times: Floats, shift: Shift) -> Floats:
         """Return the log forward and the log discount factor at these model times, from today to the expiry.
 
-        Under a continuous watch they are the closest broken lines to the true curves, which in business time rise by a
-        step each weekend: samples of those would depend on the day of the week that each time falls on.
+        Under continuous monitoring they are least-squares piecewise-linear fits. In business time the true curves step
+        up each weekend, so samples of them would depend on the day of the week that each time falls on.
         """
         claim, last = self.claim, self.spot_delivery_time
         if self.window is None or not isinstance(claim, StoppableClaim):
@@ -118,11 +125,11 @@ class StoppingProblem:
         fractions = np.arange((len(times) - 1) * _SAMPLES_A_STEP + 1) / _SAMPLES_A_STEP
         samples = np.interp(fractions, np.arange(len(times)), times)
         log_forwards, discounts = shift.curves(claim, claim.delivery_times(samples, shift.waited))
-        return _closest_broken_lines(np.diff(times), np.array([log_forwards, np.log(discounts)]))
+        return _piecewise_linear_fit(np.diff(times), np.array([log_forwards, np.log(discounts)]))
 
 
 @kernel
-def _closest_broken_lines(spans: Floats, samples: Floats) -> Floats:
+def _piecewise_linear_fit(spans: Floats, samples: Floats) -> Floats:
     """Return the node values that are closest in least squares to each row of samples, with both ends held."""
     count, lines = len(spans), np.ascontiguousarray(samples[:, ::_SAMPLES_A_STEP])
     for row in range(len(samples)):

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from itertools import pairwise
 from operator import mul
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 from pricing.models.base import Model
 from pricing.numerics.arrays import Floats
@@ -19,7 +19,7 @@ class Solver(ABC):
     """A solver values one claim under one model, on grids whose error falls as the square of the level."""
 
     most_work: ClassVar[float] = 4e7  # of one level, once the first three are done
-    solves_for_greeks: ClassVar[float] = 2.5  # in prices' worth
+    greeks_work: ClassVar[float] = 2.5  # as a multiple of the price's
 
     @abstractmethod
     def work(self, level: int) -> float:
@@ -37,11 +37,15 @@ class Solver(ABC):
         return sum(map(self.work, LEVELS[:3])) + sum(work for work in further if work <= self.most_work)
 
     @abstractmethod
-    def solve(self, level: int, shift: Shift = BASE, model: Model | None = None) -> Floats:
+    def solve(self, level: int, shift: Shift = BASE) -> Floats:
         """Return the price, the delta and the gamma, less any European part of the claim.
 
-        A shift of rates or time, or another model of the same kind, is valued on the same nodes.
+        A shift of the market is valued on the same nodes.
         """
+
+    @abstractmethod
+    def under(self, model: Model) -> Self:
+        """Return the solver of the same claim on the same nodes, under a nearby model of the same kind."""
 
     @property
     def is_rough(self) -> bool:
@@ -53,15 +57,19 @@ class Solver(ABC):
         return 0.0
 
     @property
-    def follows_the_spot(self) -> bool:
-        """Whether the coefficients move with the spot. Delta and gamma cannot then be read off one grid."""
+    def is_sticky_delta(self) -> bool:
+        """Whether the coefficients move with the spot, as a leverage function does.
+
+        Delta and gamma cannot then be read off one grid.
+        """
         return False
 
     def warnings(self) -> list[str]:
+        """Return any doubts about the model's dynamics on this grid."""
         return []
 
-    def by_parameters(self, level: int) -> Floats | None:
-        """Return the derivatives by the model's values, if there is a quicker way to them than a bump each."""
+    def adjoint_derivatives(self, level: int) -> Floats | None:
+        """Return the price's derivatives by the model's values, or None if each must be found by a bump."""
         return None
 
 

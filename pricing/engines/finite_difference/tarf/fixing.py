@@ -28,9 +28,9 @@ class Fixing(NamedTuple):
         """Return the values before the fixing, given those after it."""
         return _mapped(self.carried, values) + discount * self.payments[:, None]
 
-    def forward(self, chances: Floats) -> Floats:
+    def forward(self, density: Floats) -> Floats:
         """Return the probabilities of the trade's going on after the fixing, given those before it."""
-        return _mapped(self.carried.T, chances)
+        return _mapped(self.carried.T, density)
 
 
 def _mapped(matrix: sparse.sparray, values: Floats) -> Floats:

@@ -33,7 +33,7 @@ def slices_forward(
     march: March,
     axes: adi.Axes,
     operator: adi.Operator,
-    chances: Floats,
+    density: Floats,
     first: int,
     middles: Floats,
     sums: Floats,
@@ -41,14 +41,14 @@ def slices_forward(
     by_jump: Floats,
 ) -> None:
     """Carry the probabilities forward over the steps of `middles`, and take the same sums as `march_forward`."""
-    slices, rows, columns = chances.shape
-    weighted = np.zeros_like(chances)
+    slices, rows, columns = density.shape
+    weighted = np.zeros_like(density)
     for step in range(first, first + len(middles)):
         plan, leverage = march.schedule[step], march.leverages[min(step, len(march.leverages) - 1)]
         jumps, middle, span = march.jumps[plan[JUMPS]], middles[step - first], march.steps[step, adi.SPAN]
         adi.assemble(operator, axes, march.steps[step], leverage, plan[LOW], plan[HIGH], True, adi.THETA)
         for at in range(slices):
-            weights = adi.step_forward(operator, axes, jumps, chances[at], False)
+            weights = adi.step_forward(operator, axes, jumps, density[at], False)
             for j in range(rows):
                 for i in range(1, columns - 1):
                     weighted[at, j, i] = span * weights[j, i]

@@ -8,7 +8,7 @@ import numpy as np
 from pricing import effort
 from pricing.claims.tarf import TarfClaim
 from pricing.engines.finite_difference.march import DATE, March
-from pricing.engines.finite_difference.solver import FiniteDifferenceSolver
+from pricing.engines.finite_difference.solver import NO_HISTORY, FiniteDifferenceSolver
 from pricing.engines.finite_difference.tarf.fixing import fixing_of
 from pricing.engines.finite_difference.tarf.layout import TarfLayout
 from pricing.engines.finite_difference.tarf.march import slices_back, slices_forward
@@ -19,14 +19,13 @@ from pricing.numerics.arrays import Floats
 from pricing.risk.shift import BASE, Shift
 
 _JUMP_ERROR = 7e-3  # as measured, in deviations of the rate, times the cube of the level
-_NO_HISTORY = np.empty((0, 0, 0, 0))
 
 
 class TarfSolver(FiniteDifferenceSolver):
     """This solver marches one slice for each state that the trade may reach, and only today's at first."""
 
     most_work = 2.5e8
-    solves_for_greeks = 3.0
+    greeks_work = 3.0
 
     def __init__(self, claim: TarfClaim, model: HasGenerator, total_vol: float) -> None:
         layout = TarfLayout(claim, model.generator(), total_vol)
@@ -52,7 +51,7 @@ class TarfSolver(FiniteDifferenceSolver):
         if not self._claim.has_target:
             return 0.0
         coarsest = LEVELS[0]
-        plan, weights = self._march(coarsest, self._generator, BASE), self._spot_weights(coarsest)[0]
+        plan, weights = self._march(coarsest), self._spot_weights(coarsest)[0]
         more, fewer = (self._sliced(coarsest, each, plan) for each in (_slicing(level), 3 * _slicing(level) // 4))
         change = float((more - fewer)[self._nodes(coarsest).today] @ weights)
         return 2 * abs(change) + _JUMP_ERROR * self._deviation / level**3
@@ -61,7 +60,7 @@ class TarfSolver(FiniteDifferenceSolver):
         return self._sliced(level, _slicing(level), plan, shift, history)
 
     def _sliced(
-        self, level: int, slicing: int, plan: March, shift: Shift = BASE, history: Floats = _NO_HISTORY
+        self, level: int, slicing: int, plan: March, shift: Shift = BASE, history: Floats = NO_HISTORY
     ) -> Floats:
         """Return today's values by variance and spot. Unless it is empty, `history` takes those before each fixing."""
         claim, nodes, periods = self._claim, self._nodes(level), _periods(plan)
@@ -71,7 +70,7 @@ class TarfSolver(FiniteDifferenceSolver):
             values = self._fixing(level, slicing, claim.strikes[at]).back(values, discounts[at])
             if len(history):
                 history[at] = values
-            self._march_back(level, plan, values if at else values[-1:], *periods[at], _NO_HISTORY)
+            self._march_back(level, plan, values if at else values[-1:], *periods[at], NO_HISTORY)
         return values[-1]
 
     def _march_back(self, level: int, plan: March, values: Floats, first: int, last: int, middles: Floats) -> None:
@@ -83,15 +82,15 @@ class TarfSolver(FiniteDifferenceSolver):
         """Each period is marched back again before it is marched forward, as all the steps would not fit in memory."""
         axes, periods = self._axes(level), _periods(plan)
         history = np.empty((len(periods), self._slice_count(_slicing(level)), *start.shape))
-        today, chances = self._values(level, plan, BASE, history), np.zeros_like(history[0])
-        chances[-1] = start
+        today, density = self._values(level, plan, BASE, history), np.zeros_like(history[0])
+        density[-1] = start
         for at, (first, last) in enumerate(periods):
             reached = slice(0 if at else -1, None)
-            middles = np.zeros((last - first, *chances[reached].shape))
+            middles = np.zeros((last - first, *density[reached].shape))
             self._march_back(level, plan, history[at, reached], first, last, middles)
             effort.spend(2 * middles.size * self._node_work(*start.T.shape))
-            slices_forward(plan, axes, adi.operator_for(axes), chances[reached], first, middles, *sums)
-            chances = self._fixing(level, _slicing(level), self._claim.strikes[at]).forward(chances)
+            slices_forward(plan, axes, adi.operator_for(axes), density[reached], first, middles, *sums)
+            density = self._fixing(level, _slicing(level), self._claim.strikes[at]).forward(density)
         return today
 
 

@@ -1,8 +1,9 @@
 """The `lsv` model is declared by quotes, a Heston variance and a mixing, and built once it meets a market."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import replace
+from functools import cache, lru_cache
+from operator import attrgetter
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -38,6 +39,7 @@ from pricing.schema import MAX_VOL, Number
 from pricing.warning_codes import CodedWarning, WarningCode
 
 VARIANCE_NAMES = Heston.parameter_names
+_VARIANCE_FIELDS = (*VARIANCE_NAMES, "breaks")
 _LEAST_V0 = 1e-8
 _QUOTE_STEP, _PARAMETER_STEP = 1e-3, 1e-3  # as shares of the lowest ATM vol, and of a parameter's size
 _STEPS_A_YEAR, _FEWEST_STEPS = 200.0, 64.0  # of a simulation, which holds the leverage still over each step
@@ -81,14 +83,13 @@ class Lsv(Surface):
 
     def variance(self) -> Heston:
         """Return the Heston model of the variance, before any mixing."""
-        if self.missing:
+        if None in (fields := attrgetter(*_VARIANCE_FIELDS)(self)):
             raise PricingError(self.missing[0], "the variance must be fitted or given before the model is built")
-        return Heston.model_construct(**{name: getattr(self, name) for name in (*VARIANCE_NAMES, "breaks")})
+        return _heston(fields)
 
     def mixed(self) -> Heston:
         """Return the Heston model whose variance the rate follows."""
-        scaled = {name: np.multiply(self.mixing, getattr(self, name)).tolist() for name in ("xi", "rho")}
-        return self.variance().model_copy(update={name: _frozen(value) for name, value in scaled.items()})
+        return _mixed(self.variance(), self.mixing)
 
     def on_market(self, market: ResolvedMarket, conventions: Conventions) -> "BuiltLsv":
         self.variance()
@@ -103,7 +104,7 @@ class Lsv(Surface):
         mixing = (
             self.mixing[len(self.breaks) - len(variance.breaks) :] if isinstance(self.mixing, tuple) else self.mixing
         )
-        fields = {name: getattr(variance, name) for name in (*VARIANCE_NAMES, "breaks")}
+        fields = {name: getattr(variance, name) for name in _VARIANCE_FIELDS}
         return Lsv.model_construct(quotes=super().rolled(roll).quotes, mixing=mixing, **fields)
 
     def values(self) -> Floats:
@@ -262,19 +263,38 @@ class BuiltLsv(Lsv, BuiltSurface, HasGenerator):
 
 def _dynamics(model: Lsv) -> Generator:
     """Return the generator of the mixed variance, in the units that a leverage takes."""
-    generator = model.mixed().generator()
+    return _mixed_generator(model.variance(), model.mixing)
+
+
+@lru_cache(maxsize=256)
+def _heston(fields: tuple[Any, ...]) -> Heston:
+    """Return the model with these `_VARIANCE_FIELDS`. Every Greek asks for it, and a model is slow to construct."""
+    return Heston.model_construct(**dict(zip(_VARIANCE_FIELDS, fields, strict=True)))
+
+
+def _mixed(variance: Heston, mixing: float | tuple[float, ...]) -> Heston:
+    scaled = {name: np.multiply(mixing, getattr(variance, name)).tolist() for name in ("xi", "rho")}
+    return variance.model_copy(update={name: _frozen(value) for name, value in scaled.items()})
+
+
+@lru_cache(maxsize=256)
+def _mixed_generator(variance: Heston, mixing: float | tuple[float, ...]) -> Generator:
+    generator = _mixed(variance, mixing).generator()
     return replace(generator, is_stochastic=bool(generator.table[XI].any()), is_relative=True)
 
 
-@dataclass(frozen=True)
 class _Leverage(Leverage):
-    model: BuiltLsv
+    """This is the model's leverage function as a grid reads it."""
+
+    def __init__(self, model: BuiltLsv) -> None:
+        self.model = model
+        self._table = cache(lambda life: model.table(horizon_for(model, life)))
 
     def knots(self, life: float) -> Floats:
         return LeveragePlan.knots_of(self.model, self.model.breaks, horizon_for(self.model, life))
 
     def at(self, life: float, times: Floats, log_moneyness: Floats) -> Floats:
-        fan, logs, *_ = self.model.table(horizon_for(self.model, life))
+        fan, logs, *_ = self._table(life)
         return np.exp(fan.read(logs, (times[1:] + times[:-1]) / 2, log_moneyness) / 2)
 
     def by_values(
