@@ -17,11 +17,20 @@ from pricing.models.surface.moves import butterfly_arbitrage, calendar_arbitrage
 from pricing.models.surface.pillar import Pillar, knot_slopes
 from pricing.models.surface.shape import Shape
 from pricing.models.surface.slopes import variable_slopes
-from pricing.models.surface.smile import ScaledSmile, Smile, SplineSmile
+from pricing.models.surface.smile import ScaledSmile, Smile, SplineSmile, total_vol_at_forward
 from pricing.models.surface.spline import spline_basis
 from pricing.numerics.arrays import Floats
 
 _WING_FACTOR = 3.0  # A local vol in the wings is taken to stay under this multiple of the highest quoted vol.
+
+
+class _Prices(NamedTuple):
+    table: Floats
+    total_vol: float
+
+    @property
+    def nbytes(self) -> int:
+        return self.table.nbytes
 
 
 class _Slopes(NamedTuple):
@@ -80,8 +89,12 @@ class LocalVolShape(Shape):
             return ScaledSmile(self.smile(self.times[0]), math.sqrt(time / self.times[0]), time, self.warnings)
 
         # The smile's table is cached and not the smile, which would keep this shape alive uncounted.
-        table = MEMORY.get((self.token, "prices", time), lambda: self._table(time, False))
-        return SplineSmile(self.grid, table, lambda: self._risk(time), self.warnings)
+        table, total_vol = MEMORY.get((self.token, "prices", time), lambda: self._prices(time))
+        return SplineSmile(self.grid, table, total_vol, lambda: self._risk(time), self.warnings)
+
+    def _prices(self, time: float) -> _Prices:
+        table = self._table(time, False)
+        return _Prices(table, total_vol_at_forward(self.grid, table))
 
     def atm_total_vols(self) -> Floats:
         pairs = zip(self.marks, self.solution.trials, strict=True)

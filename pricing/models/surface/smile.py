@@ -4,7 +4,6 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +24,7 @@ class Smile(DirectDistribution):
     """Prices are out of the money, undiscounted and per unit of forward. Row n is their nth derivative by log(K/F)."""
 
     is_simulated = False
+    total_vol: float  # implied, at the forward
     notes: Sequence[str] = ()  # the surface's warnings
 
     @abstractmethod
@@ -38,31 +38,29 @@ class Smile(DirectDistribution):
         The causes are, `by_inputs`, the surface's inputs, and last in any case the model time, from below.
         """
 
-    @cached_property
-    def _total_vol(self) -> float:
-        total_vol = float(black.implied_total_vols(_FORWARD, self.prices(_FORWARD, 0)[0], _FORWARD)[0])
-        return 0.0 if math.isnan(total_vol) else total_vol
-
     def black_variance(self) -> float:
-        return self._total_vol**2
+        return self.total_vol**2
 
     def otm_prices(self, log_strikes: Floats, order: int) -> tuple[Floats, Floats]:
-        prices, total_vol = self.prices(log_strikes, order), self._total_vol
-        floors = np.array([[_LEAST_PRICE * total_vol ** (1 - n) if total_vol else 0.0] for n in range(order + 1)])
-        return prices, _RELATIVE_ERROR * np.abs(prices) + floors * np.exp(np.minimum(log_strikes, 0.0))
+        prices = self.prices(log_strikes, order)
+        return prices, _errors(log_strikes, prices, self.total_vol)
 
     def warnings(self) -> list[str]:
         return list(self.notes)
 
     def local_variances(self, log_strikes: Floats) -> Floats:
         """Return Dupire's local variance a year of model time, from these very prices. It is level in the far tails."""
-        scan = self._total_vol * _SCAN
+        scan = self.total_vol * _SCAN
         prices = self.prices(scan, 2)
         # The density of X is e⁻ᵏ times this difference, and under the foreign measure it is the difference itself.
-        held = scan[(prices[2] - prices[1]) * np.exp(np.clip(-scan, 0.0, 100.0)) * self._total_vol > _LEAST_DENSITY]
-        within = np.clip(log_strikes, held[0], held[-1])
-        prices = self.prices(within, 2)
-        return 2 * self.changes(within, False)[0, :, -1] / np.maximum(prices[2] - prices[1], 1e-300)
+        held = scan[(prices[2] - prices[1]) * np.exp(np.clip(-scan, 0.0, 100.0)) * self.total_vol > _LEAST_DENSITY]
+        by_time, curvature = self._dupire_terms(np.clip(log_strikes, held[0], held[-1]))
+        return 2 * by_time / np.maximum(curvature, 1e-300)
+
+    def _dupire_terms(self, log_strikes: Floats) -> tuple[Floats, Floats]:
+        """Return the two terms of Dupire's formula, ∂C/∂t and K²·∂²C/∂K²."""
+        prices = self.prices(log_strikes, 2)
+        return self.changes(log_strikes, False)[0, :, -1], prices[2] - prices[1]
 
 
 @dataclass(eq=False)
@@ -75,9 +73,6 @@ class FlatSmile(Smile):
 
     @property
     def normal_variance(self) -> float:
-        return self.total_vol**2
-
-    def black_variance(self) -> float:
         return self.total_vol**2
 
     def prices(self, log_strikes: Floats, order: int) -> Floats:
@@ -100,6 +95,7 @@ class SplineSmile(Smile):
 
     grid: StrikeGrid
     table: Floats
+    total_vol: float
     risk: Callable[[], Floats]  # gives the table of the derivatives by all the causes
     notes: Sequence[str]
 
@@ -124,6 +120,13 @@ class ScaledSmile(Smile):
     time: float
     notes: Sequence[str]
 
+    def __post_init__(self) -> None:
+        self.total_vol = self.scale * self.first.total_vol
+
+    def _dupire_terms(self, log_strikes: Floats) -> tuple[Floats, Floats]:
+        rows = self._rescaled(log_strikes)
+        return rows[4] / (2 * self.time), rows[2] - rows[1]
+
     def _rescaled(self, log_strikes: Floats) -> Floats:
         prices = self.first.prices(stretched := log_strikes / self.scale, 3)
         total_vols = black.implied_total_vols(stretched, prices[0], np.full(len(stretched), _UNDERFLOW))
@@ -141,6 +144,24 @@ class ScaledSmile(Smile):
             return by_time
         values, slopes = self.first.changes(log_strikes / self.scale, True)[:, :, :-1]
         return np.concatenate(((self.scale * rows[2] * values, rows[2] * slopes + rows[3] * values), by_time), axis=2)
+
+
+def total_vol_at_forward(grid: StrikeGrid, table: Floats) -> float:
+    """Return the total vol that a table of time values implies at the forward, or 0 if it implies none."""
+    total_vol = float(black.implied_total_vols(_FORWARD, grid.read(table, _FORWARD, 0)[0, :, 0], _FORWARD)[0])
+    return 0.0 if math.isnan(total_vol) else total_vol
+
+
+@kernel
+def _errors(log_strikes: Floats, prices: Floats, total_vol: float) -> Floats:
+    """Return a bound on the rounding of each price and of each of its derivatives."""
+    errors = np.empty_like(prices)
+    for at, k in enumerate(log_strikes):
+        floor = _LEAST_PRICE * total_vol * math.exp(min(k, 0.0))
+        for order in range(len(prices)):
+            errors[order, at] = _RELATIVE_ERROR * abs(prices[order, at]) + floor
+            floor = floor / total_vol if total_vol else 0.0
+    return errors
 
 
 @inline
