@@ -5,12 +5,13 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect
 
+from tests.app.web.books import EURO, ids, shelve
 from tests.support.service import SURFACE
 
 
 @pytest.fixture
 def logged():
-    return "ERR_CONNECTION_REFUSED", "status of 502"
+    return "ERR_CONNECTION_REFUSED", "status of 502", "status of 503"
 
 
 def refuse(route):
@@ -73,3 +74,35 @@ def test_work_asked_for_in_an_outage_is_done_afterwards(page, open_tab):
     with outage(page):
         tab.get_by_role("button", name="Compare").click()
     expect(tab.get_by_role("heading", name="Closest first")).to_be_visible()
+
+
+def lost_database(route):
+    route.fulfill(status=503, json={"detail": "The database is unavailable."})
+
+
+@pytest.mark.parametrize(("meet", "is_stored"), [(refuse, True), (lost_database, True), (bad_gateway, False)])
+def test_a_booking_whose_answer_is_lost_is_made_once(client, page, open_tab, meet, is_stored):
+    def lose(route):
+        if is_over:
+            return route.fallback()
+        if is_stored and route.request.url.endswith("/books"):
+            route.fetch()
+        return meet(route)
+
+    name, is_over = shelve(page, client), False
+    ticket = open_tab("ticket", client.store(EURO))
+    for path in ("books", "health"):
+        page.route(f"**/{path}", lose)
+    add = ticket.get_by_role("button", name="Add to book")
+    add.click()
+    expect(ticket.locator(".booking")).to_contain_text("unavailable" if meet is lost_database else "is away")
+    assert ids(client, name) == ["T2"] * is_stored
+    is_over = True
+    if meet is lost_database:  # The page tries again by itself only after an outage of the service.
+        add.click()
+    expect(ticket).to_contain_text(f"{name} as T2")
+    assert ids(client, name) == ["T2"]
+
+    add.click()  # The same terms again are a second trade.
+    expect(ticket).to_contain_text(f"{name} as T3")
+    assert ids(client, name) == ["T2", "T3"]

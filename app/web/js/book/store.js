@@ -1,7 +1,7 @@
 // The open book. The service holds it, and each change is its next version.
 import { Away, get, Refusal } from "../core/api.js";
 import { draft } from "../core/drafts.js";
-import { postLong } from "../core/jobs.js";
+import { postLong, randomKey } from "../core/jobs.js";
 import { currentSet, pairsOf } from "../core/state.js";
 import { undoable } from "../core/undo.js";
 import { carryOver } from "./carry-over.js";
@@ -15,6 +15,7 @@ const listeners = [];
 let open = null;
 let carried = null;
 let queue = Promise.resolve();
+let inDoubt = []; // writes that failed in a way that leaves open whether they were stored
 
 export const openBookName = () => chosen.get();
 
@@ -67,17 +68,39 @@ export const loadBook = (name) =>
     show(book);
   });
 
-/** Stores the patch that `patchFor(book)` gives. If someone else stored first, it is made again on their version. */
+/** The request that stores the patch of `patchFor(base)` as the version after `base`, and the patch that takes it back. */
+function changeOf(base, patchFor) {
+  const { trades, fixings, inverse } = patched(base, patchFor(base));
+  return { request: { name: base.name, base_version: base.version, trades, fixings }, inverse };
+}
+
+/** Whether `patchFor` asks for the very change that an earlier write did. */
+function repeats({ base, request }, patchFor) {
+  try {
+    return JSON.stringify(changeOf(base, patchFor).request) === JSON.stringify(request);
+  } catch (error) {
+    if (error instanceof Refusal) return false;
+    throw error;
+  }
+}
+
+/**
+ * Stores the patch that `patchFor(book)` gives. If someone else stored first, it is made again on their version.
+ * A change that is asked for again after a lost answer is sent as it first was, under its key, and so is made once.
+ */
 async function write(name, patchFor) {
-  let base = open?.name === name && !open.isUnstored ? open : await latest(name);
+  const earlier = inDoubt.find((each) => each.base.name === name && repeats(each, patchFor));
+  const key = earlier?.key ?? randomKey(); // A 409 stores nothing, so it leaves the key unused.
+  let base = earlier?.base ?? (open?.name === name && !open.isUnstored ? open : await latest(name));
   for (let conflicts = 0; conflicts < MOST_CONFLICTS; conflicts++) {
-    const { trades, fixings, inverse } = patched(base, patchFor(base));
+    const { request, inverse } = changeOf(base, patchFor);
     try {
-      const request = { name, base_version: base.version, trades, fixings };
-      const stored = await postLong("books", request, new AbortController().signal, () => {});
-      if (name === chosen.get()) show(stored);
+      const stored = await postLong("books", request, new AbortController().signal, () => {}, key);
+      inDoubt = inDoubt.filter((each) => earlier && each.key !== key); // After a new change, none is a repeat.
+      if (name === chosen.get() && !(open?.name === name && open.version > stored.version)) show(stored);
       return inverse;
     } catch (error) {
+      if (!error.status || error.status >= 500) inDoubt = [{ base, request, key }, ...inDoubt.filter((each) => each.key !== key)];
       if (error.status !== 409) throw error;
     }
     base = await latest(name);

@@ -10,7 +10,7 @@ const isPassing = (error) => isDropped(error) || [429, 502, 503, 504].includes(e
 const pause = (attempt) => new Promise((wake) => setTimeout(wake, Math.min(FIRST_PAUSE_MS * 1.5 ** attempt, LONGEST_PAUSE_MS)));
 
 // Not crypto.randomUUID, which a page served over plain HTTP lacks.
-const randomKey = () => [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+export const randomKey = () => [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
 
 async function repeating(request, mayRepeat, tries) {
   for (let attempt = 0; ; attempt++) {
@@ -47,9 +47,9 @@ async function follow(job, signal, progress) {
   throw new Refusal(job.problem.detail, job.problem.errors, job.problem.status);
 }
 
-/** A `post` for `Task.run`. Aborting `signal` cancels the job. */
-export async function postLong(path, body, signal, progress) {
-  const headers = { Prefer: "respond-async, wait=2", "Idempotency-Key": randomKey() };
+/** A `post` for `Task.run`. Aborting `signal` cancels the job. A `key` that was used before gets its first answer. */
+export async function postLong(path, body, signal, progress, key = randomKey()) {
+  const headers = { Prefer: "respond-async, wait=2", "Idempotency-Key": key };
   // Sent without the signal: only its answer tells which job to cancel.
   const send = () => post(path, body, undefined, headers);
   signal.throwIfAborted();

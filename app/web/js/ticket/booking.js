@@ -68,12 +68,12 @@ export class Booking {
     const label = this.#label.querySelector("input");
     // Read at the press, so that typing the next trade neither changes this one nor calls it off.
     const [name, { draft }] = [label.value, this.work];
-    let trade;
+    let trade, booked; // kept, so that a run after an outage asks for the same change
     const work = async (signal) => {
       if (edited && edited.book !== openBookName())
         throw new Refusal(`${edited.id} is in the book ${edited.book}: open that book again, or press “Copy as new”.`);
       trade ??= this.read({ onAnyPair: !isPriced });
-      const booked = isPriced ? await this.#booked(trade, draft, signal) : { pair: edited.pair, ...trade.instrument };
+      booked ??= isPriced ? await this.#booked(trade, draft, signal) : { pair: edited.pair, ...trade.instrument };
       signal.throwIfAborted();
       const id = await saveTrade({ ...booked, id: edited?.id, label: name });
       if (label.value === name) label.value = "";
