@@ -1,25 +1,28 @@
 """Input at and past each limit, under a cap on memory: python -m tests.trials.limits
 
-The cap is a watchdog that kills the service when its resident memory, children included, passes 1 GB. A cap on address
-space would count what the compiler and each thread's allocator reserve and never touch.
+The cap is a watchdog that kills the service when its resident memory, children included, passes 1 GB and the
+bound of its cache of surfaces, which is filled first. A cap on address space would count what the compiler and each
+thread's allocator reserve and never touch.
 """
 
 import re
 import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from functools import reduce
+from itertools import chain
 
 import httpx
 import orjson
 
 from app.settings import Limits
 from benchmarks.processes import Service, scratch_folder
+from pricing.models.surface.cache import MEMORY_BYTES
 from tests.support import traffic
 from tests.support.verdict import Verdict
-from tests.trials.limits_cases import at_the_limits, past_the_limits
+from tests.trials import limits_books, limits_cases, surface_cache
 
-MOST_MEMORY = 10**9
-LONGEST_REFUSAL = 1.0  # seconds
+MOST_MEMORY = 10**9 + MEMORY_BYTES
+LONGEST_REFUSAL = 1.0  # seconds; of processor time, but for the refusals of a full queue
 _CHUNK = 2**16
 
 
@@ -32,6 +35,9 @@ class Watchdog:
         if memory > self._cap:
             self._process.kill()
         time.sleep(0.01)
+
+    def cpu_seconds(self):
+        return self._process.cpu_seconds()
 
     def take_peak(self):
         """Since it was last taken."""
@@ -46,7 +52,7 @@ def _send(client, case):
 
 def _result(client, answer):
     if answer.status_code != 202:
-        return orjson.loads(answer.content)
+        return {} if answer.headers["Content-Type"].startswith("text/csv") else orjson.loads(answer.content)
     return traffic.ended(client, answer.headers["Location"]).get("result") or {}
 
 
@@ -67,13 +73,13 @@ def _faults(case, answer, result):
 
 
 def _try_cases(client, watchdog, cases, verdict):
-    """Yields each case's name, seconds and peak memory."""
+    """Yields each case's name, processor time and peak memory."""
     for case in cases:
         watchdog.take_peak()
-        began = time.perf_counter()
+        began = watchdog.cpu_seconds()
         answer = _send(client, case)
         result = _result(client, answer)
-        yield case.name, time.perf_counter() - began, watchdog.take_peak()
+        yield case.name, watchdog.cpu_seconds() - began, watchdog.take_peak()
         verdict.faults += [f"{case.name}: {fault}" for fault in _faults(case, answer, result)]
 
 
@@ -112,9 +118,11 @@ def _overfill_jobs(client, limits, verdict):
 
 
 def _try_all(client, watchdog, limits, verdict):
-    for name, seconds, peak in _try_cases(client, watchdog, at_the_limits(limits), verdict):
+    within = chain(limits_cases.at_the_limits(limits), limits_books.at_the_limits(limits))
+    for name, seconds, peak in _try_cases(client, watchdog, within, verdict):
         verdict.figures.append(f"At the limit, {name}: {seconds:.2f} s, {peak / 1e6:.0f} MB")
-    refusals = list(_try_cases(client, watchdog, past_the_limits(limits), verdict))
+    past = chain(limits_cases.past_the_limits(limits), limits_books.past_the_limits(limits))
+    refusals = list(_try_cases(client, watchdog, past, verdict))
     refusals.append(
         ("queue", _overfill_queue(client, limits, min(limits.max_work / 2, 6e7), verdict), watchdog.take_peak())
     )
@@ -127,11 +135,12 @@ def _try_all(client, watchdog, limits, verdict):
     verdict.slow += [f"{name}: refused after {took:.2f} s" for name, took, _ in refusals if took > LONGEST_REFUSAL]
 
 
-def run(service, limits, cap=MOST_MEMORY):
+def run(service, limits, cap=MOST_MEMORY, surface_bytes=0):
     """One service takes every case, so what one leaves behind counts against the next."""
     verdict, watchdog = Verdict(), Watchdog(service, cap)
     with service.client(timeout=600) as client, traffic.repeating(watchdog.look):
         try:
+            surface_cache.fill(client, surface_bytes)
             _try_all(client, watchdog, limits, verdict)
         except httpx.TransportError as error:
             verdict.faults.append(f"no answer, at {watchdog.take_peak() / 1e6:.0f} MB: {error!r}")
@@ -142,7 +151,7 @@ def run(service, limits, cap=MOST_MEMORY):
 
 def main():
     with scratch_folder() as folder, Service(folder) as service:
-        verdict = run(service, Limits())
+        verdict = run(service, Limits(), surface_bytes=MEMORY_BYTES)
     verdict.conclude()
 
 

@@ -7,6 +7,9 @@ from tests.trials import limits
 SMALL = Limits(
     max_body_bytes=200_000,
     max_batch_rows=70,
+    max_trades=30,
+    max_scenarios=8,
+    max_fixings=200,
     max_history_points=300,
     max_depth=9,
     max_unpacked_bytes=400_000,
