@@ -1,4 +1,4 @@
-"""Vanillas beside simulations that fill every core: python -m tests.trials.latency [seconds]"""
+"""Vanillas beside each kind of heavy work: python -m tests.trials.latency [seconds]"""
 
 import argparse
 import itertools
@@ -68,20 +68,37 @@ def _beside(service, path, bodies, senders, seconds, faults):
             began, used = time.perf_counter(), service.cpu_seconds()
             waits = _time_vanillas(light, round(seconds * RATE), faults)
             busy = (service.cpu_seconds() - used) / (time.perf_counter() - began) / available_cores()
-    faults += [f"a heavy request to {path} got {status}" for status in statuses if status != 200]
+    faults += [f"a heavy request to {path} got {status}" for status in statuses if status not in (200, 201)]
     return Timing(waits, busy, len(statuses))
 
 
-def run(service, seconds, path_steps=2e8, rows=50_000):
+def _other_work(service, rows, tenors):
+    """Yields the name, route, bodies and senders of each kind of work that has no target."""
+    books = [traffic.vanilla_book(rows, spot) for spot in (1.34, 1.36)]
+    yield f"batches of {rows:,} rows with Greeks", "/price/batch", books, 1
+
+    senders = available_cores()
+    no_touch = {"instrument": traffic.NO_TOUCH | {"expiry": tenors[-1]}, "greeks": True}
+    yield "no-touches with Greeks on a grid", "/price", [traffic.vanilla() | no_touch], senders
+    # More fits than a run can reach, since a repeated one would be answered from memory.
+    fits = [traffic.quotes_fit(0.08 + at * 1e-6, "lsv", tenors) for at in range(5_000)]
+    yield f"lsv fits to {len(tenors)} tenors", "/calibrate", fits, senders
+
+    with service.client() as client:
+        marks = client.post("/calibrate", json=traffic.marks()).raise_for_status().json()
+        book = client.post("/books", json={"trades": traffic.booked_trades(rows // 5)}).raise_for_status().json()
+    risk = {"book": book["id"], "parameter_sets": [marks["id"]], "greeks": True, "scenarios": traffic.scenarios(20)}
+    yield f"a book of {rows // 5:,} trades with risk and 20 scenarios", "/portfolio", [risk], 1
+
+
+def run(service, seconds, path_steps=2e8, rows=50_000, tenors=("1W", "1M", "3M", "6M", "1Y")):
     verdict = Verdict()
     simulations = [traffic.simulation(path_steps, seed) for seed in range(100)]
     timing = _beside(service, "/price", simulations, min(2 * available_cores(), 16), seconds, verdict.faults)
     verdict.figures.append(f"Beside simulations of {path_steps:.0e} path steps: {timing}")
     verdict.slow += timing.misses()
-
-    books = [traffic.vanilla_book(rows, spot) for spot in (1.34, 1.36)]
-    timing = _beside(service, "/price/batch", books, 1, seconds, verdict.faults)
-    verdict.figures.append(f"Beside batches of {rows:,} rows with Greeks (no target): {timing}")
+    for name, *work in _other_work(service, rows, tenors):
+        verdict.figures.append(f"Beside {name} (no target): {_beside(service, *work, seconds, verdict.faults)}")
     return verdict
 
 

@@ -1,21 +1,28 @@
 """Mixed load, under which memory must stay flat: python -m tests.trials.soak [seconds]
 
-Inputs never repeat, so that any cache without a bound keeps growing.
+Inputs never repeat, so that any cache without a bound keeps growing. The largest cache, of surfaces, is filled first.
 """
 
 import argparse
+import itertools
 import random
 import time
 import uuid
+from datetime import timedelta
+from functools import partial
 from statistics import median
 
+from app.parameter_sets.service import MEMORY_BYTES as SET_BYTES
 from benchmarks import histories
-from benchmarks.processes import Service, Worker, scratch_folder
+from benchmarks.processes import Service, Worker, scratch_folder, wait_until
 from benchmarks.servers import PostgresServer, RedisServer
+from pricing.models.surface.cache import MEMORY_BYTES as SURFACE_BYTES
 from tests.support import traffic
 from tests.support.verdict import Verdict
+from tests.trials import surface_cache
 
-MOST_GROWTH = 0.03  # from the second quarter of the run to the last; in the first, the bounded caches fill
+MOST_GROWTH = 0.03  # from the second quarter of the run to the last; in the first, the small caches fill
+MOST_GAIN = SURFACE_BYTES + SET_BYTES + 10**8  # since the start: the caches' bounds, and room for the work in hand
 _SENDERS, _SAMPLES = 3, 200
 
 
@@ -74,6 +81,72 @@ class _Desk:
         self._post("/price", tick | {"instrument": traffic.CALL, "greeks": True})
         self._send(200, "GET", "/parameter-sets", params={"name": self._name, "limit": 5})
 
+    def _marks(self, model="surface"):
+        """Stores a set whose business time, too, is its own."""
+        fit = traffic.marks(self._random.uniform(0.07, 0.12)) if model == "surface" else self._fit(model)
+        event = {"date": str(self._day(1, 90)), "weight": self._random.uniform(1, 3)}
+        fit["market"] |= {"day_weights": {"weekend": self._random.uniform(0, 0.3), "events": [event]}}
+        return self._post("/calibrate", fit, 201).json()["id"]
+
+    def _day(self, first, last):
+        return traffic.TODAY + timedelta(self._random.randint(first, last))
+
+    def _no_touch(self):
+        return traffic.NO_TOUCH | {"lower": self._random.uniform(1.2, 1.28), "upper": self._random.uniform(1.42, 1.5)}
+
+    def _trades(self):
+        return traffic.booked_trades(self._random.randint(10, 200), strike=self._spot())
+
+    def surface_ticks(self):
+        stored = self._marks()
+        for _ in range(5):
+            moment = {"valuation_date": str(self._day(1, 5)), "valuation_time": f"09:{self._random.randrange(60):02}"}
+            tick = {"parameter_set": stored, "market": moment | {"spot": self._spot()}, "greeks": True, "quote": True}
+            self._post("/price", tick | {"instrument": traffic.CALL | {"expiry": str(self._day(10, 700))}})
+        solve = {"fields": ["strike"], "price": self._random.uniform(0.01, 0.03)}
+        self._post("/price", {"parameter_set": stored, "instrument": traffic.CALL, "solve": solve})
+
+    def lsv(self):
+        on_the_set = {"parameter_set": self._marks("lsv"), "greeks": self._random.random() < 0.25}
+        self._post("/price", on_the_set | {"instrument": self._no_touch()})
+
+    def grid_engines(self):
+        put = traffic.CALL | {"option": "put", "strike": self._spot(), "exercise": ["1M", "2M"]}
+        tarf = traffic.CALL | {"type": "tarf", "strike": self._spot(), "fixings": 3, "target": 0.1}
+        jumps = {"type": "vg", "sigma": self._random.uniform(0.07, 0.1), "nu": 0.2, "theta": -0.03}
+        for model, trade, engine in (
+            (self._model(), self._no_touch(), "finite_difference"),
+            ({"type": "gk", "vol": self._random.uniform(0.07, 0.1)}, tarf, "finite_difference"),
+            (jumps, put, "convolution"),
+        ):
+            self._post(
+                "/price", traffic.vanilla(self._spot(), model) | {"instrument": trade, "engine": {"type": engine}}
+            )
+
+    def stored_book(self):
+        name, blotter = f"book-{self._seed()}", traffic.blotter(self._trades())
+        trades = self._send(200, "POST", "/parse/trades", content=blotter).json()["trades"]
+        for base, status in ((0, 201), (1, 201), (1, 409)):
+            book = {"name": name, "trades": trades[base:], "base_version": base}
+            self._post("/books", book, status, {"Idempotency-Key": str(uuid.uuid4())})
+        for path in (f"/books/{name}@1", f"/books?name={name}", "/book-summaries?latest=true"):
+            self._send(200, "GET", path)
+        self._post("/export/trades", {"trades": trades})
+
+    def portfolio(self):
+        first, later = self._marks(), self._marks()
+        fixings = {"EURUSD": [{"date": str(traffic.TODAY + timedelta(at)), "rate": self._spot()} for at in range(15)]}
+        stored = self._post("/books", {"trades": self._trades(), "fixings": fixings}, 201).json()
+        moment = {"parameter_sets": [later], "valuation_date": str(self._day(1, 14)), "spots": {"EURUSD": self._spot()}}
+        scenarios = traffic.scenarios(3, vol=self._random.uniform(0, 0.02), days=1)
+        for path, body in (
+            ("/portfolio", moment | {"greeks": True, "scenarios": scenarios}),
+            ("/portfolio/explain", {"from": {"parameter_sets": [first]}, "to": moment}),
+        ):
+            if self._post(path, body | {"book": stored["id"]}).json().get("failed"):
+                self._faults.append(f"trades failed in {path}")
+            self._run_job(path, body | {"book": stored["id"]})
+
     def history(self):
         self._post("/calibrate", traffic.history_fit(500, seed=self._seed()), 201)
         self._send(200, "POST", "/parse/history", content="\n".join(map(str, histories.spots(500, self._seed()))))
@@ -84,27 +157,27 @@ class _Desk:
             "/compare", {"models": ["gk", "vg"], "snapshots": [{name: fit[name] for name in ("market", "quotes")}]}
         )
 
+    def _run_job(self, path, body):
+        job = traffic.ended(self._client, self._post(path, body, 202, traffic.AS_JOB).headers["Location"])
+        if job["status"] != "done":
+            self._faults.append(f"a job on {path} ended {job['status']}: {job['problem']}")
+
     def jobs(self):
-        for path, body in (("/calibrate", self._fit()), ("/price/batch", traffic.vanilla_book(200, self._spot()))):
-            location = self._post(path, body, 202, traffic.AS_JOB).headers["Location"]
-            job = traffic.ended(self._client, location)
-            if job["status"] != "done":
-                self._faults.append(f"a job on {path} ended {job['status']}: {job['problem']}")
+        self._run_job("/calibrate", self._fit())
+        self._run_job("/price/batch", traffic.vanilla_book(200, self._spot()))
 
     def mistakes(self):
         self._post("/price", traffic.vanilla(-self._spot()), 422)
         self._send(400, "POST", "/price", content=f"{{{self._seed()}")
-        for route in ("parameter-sets", "jobs", "nowhere"):  # A path must not become a label of the metrics.
+        for route in ("parameter-sets", "books", "jobs", "nowhere"):  # A path must not become a label of the metrics.
             self._send(404, "GET", f"/{route}/x{self._seed()}")
 
     def monitoring(self):
         for path in ("/metrics", "/ready", "/health"):
             self._send(200, "GET", path)
 
-    def everything_once(self):
-        kinds = [name for name in vars(_Desk) if not name.startswith("_") and name != "everything_once"]
-        for kind in self._random.sample(kinds, len(kinds)):
-            getattr(self, kind)()
+
+_KINDS = [name for name in vars(_Desk) if not name.startswith("_")]
 
 
 def quarters(samples):
@@ -117,16 +190,26 @@ def growth(samples):
     return last / second - 1
 
 
-def run(service, others, seconds, seed=1):
+def run(service, others, seconds, seed=1, surface_bytes=0):
+    """Sends the kinds in turn for this long, and at least once each."""
     verdict, memory = Verdict(), {process: [] for process in (service, *others)}
+    at_first, turns, tried = {process: process.memory() for process in memory}, itertools.cycle(_KINDS), set()
+
+    def send_next(desk):
+        tried.add(kind := next(turns))
+        getattr(desk, kind)()
+
     with service.client() as client:
+        for headers in (None, traffic.AS_JOB)[: len(memory)]:
+            surface_cache.fill(client, surface_bytes, headers)
         desks = [_Desk(client, seed + number, verdict.faults) for number in range(_SENDERS)]
-        with traffic.repeating(*(desk.everything_once for desk in desks)):
+        with traffic.repeating(*(partial(send_next, desk) for desk in desks)):
             began = time.monotonic()
             for number in range(1, _SAMPLES + 1):
                 time.sleep(max(began + seconds * number / _SAMPLES - time.monotonic(), 0))
                 for process, samples in memory.items():
                     samples.append(process.memory())
+            wait_until(lambda: len(tried) == len(_KINDS), 600)
     verdict.figures.append(f"{sum(desk.sent for desk in desks):,} requests in {seconds:g} s")
     for process, samples in memory.items():
         if not process.running:
@@ -134,11 +217,13 @@ def run(service, others, seconds, seed=1):
             continue
         by_quarter = ", ".join(f"{each / 1e6:.0f}" for each in quarters(samples))
         verdict.figures.append(
-            f"{process.name}: {by_quarter} MB by quarter, {growth(samples):+.1%} from the second to the last; "
-            f"peak {max(samples) / 1e6:.0f} MB"
+            f"{process.name}: {at_first[process] / 1e6:.0f} MB at the start, then {by_quarter} MB by quarter, "
+            f"{growth(samples):+.1%} from the second to the last; peak {max(samples) / 1e6:.0f} MB"
         )
         if growth(samples) > MOST_GROWTH:
             verdict.slow.append(f"the {process.name}'s memory grew by over {MOST_GROWTH:.0%}")
+        if quarters(samples)[-1] > at_first[process] + MOST_GAIN:
+            verdict.slow.append(f"the {process.name} gained over {MOST_GAIN / 1e6:.0f} MB")
     return verdict
 
 
@@ -149,7 +234,7 @@ def main():
     with scratch_folder() as folder, PostgresServer() as postgres, RedisServer() as redis:
         settings = {"database_url": postgres.create_database(), "redis_url": redis.url}
         with Service(folder, **settings) as service, Worker(folder, **settings) as worker:
-            verdict = run(service, [worker], seconds)
+            verdict = run(service, [worker], seconds, surface_bytes=SURFACE_BYTES)
     verdict.conclude()
 
 

@@ -16,7 +16,7 @@ def service(tmp_path_factory):
 
 
 def test_vanillas_are_answered_beside_heavy_work(service):
-    assert latency.run(service, 0.3, path_steps=5e6, rows=200).faults == []
+    assert latency.run(service, 0.3, path_steps=5e6, rows=200, tenors=("1W",)).faults == []
 
 
 def test_every_kind_of_request_in_the_soak_is_answered(service):
