@@ -1,9 +1,11 @@
 """These routes list the models, and report the service's health and metrics."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Annotated
 
 from fastapi import HTTPException, Response
 from fastapi.responses import PlainTextResponse
+from pydantic import Field
 
 from app import metrics as measured
 from app.http.problem import refusals
@@ -19,6 +21,7 @@ router = new_router("Service")
 class Status:
     status: str
     version: str
+    warm: Annotated[bool, Field(description="Whether every pricing kernel is loaded")] = field(default_factory=is_warm)
 
 
 @router.get("/models")

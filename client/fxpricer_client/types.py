@@ -1771,6 +1771,8 @@ class Statistics(TypedDict):
 class Status(TypedDict):
     status: str
     version: str
+    warm: NotRequired[bool]
+    """Whether every pricing kernel is loaded"""
 
 
 class Steps(TypedDict):

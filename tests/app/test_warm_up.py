@@ -19,15 +19,18 @@ from tests.support import service
 from tests.support.paths import ROOT
 from tests.support.service import GK, MARKET
 
-# A kernel that only other kernels call is loaded as a part of them.
-_UNLOADED = """
+_KERNELS = """
 import sys
 from numba.core.dispatcher import Dispatcher
-from app.warm_up import warm_up
-warm_up()
 modules = [module for name, module in sys.modules.items() if name.startswith("pricing")]
 kernels = {each for module in modules for each in vars(module).values() if isinstance(each, Dispatcher)}
-called = {name for each in kernels for name in each.py_func.__code__.co_names}
+"""
+# A kernel that only other kernels call is loaded as a part of them.
+_UNLOADED = f"""
+from app.warm_up import warm_up
+warm_up()
+{_KERNELS}
+called = {{name for each in kernels for name in each.py_func.__code__.co_names}}
 print(len(kernels), *(each.__name__ for each in kernels if not each.overloads and each.__name__ not in called))
 """
 
@@ -40,6 +43,15 @@ def test_the_warm_up_loads_every_kernel():
     count, *unloaded = _python(_UNLOADED).split()
     assert int(count) > 50
     assert unloaded == []
+
+
+def test_a_command_loads_only_the_kernels_that_it_calls():
+    market = "--pair EURUSD --spot 1.257 --date 2012-08-23 --rd 1.16% --rf 0.64%"
+    command = f"calibrate examples/eurusd-2012-08-23.csv {market} --model heston".split()
+    report = "print(*{each.py_func.__module__ for each in kernels if each.overloads})"
+    loaded = _python(f"from app.cli import main\nmain({command})\n{_KERNELS}\n{report}").splitlines()[-1]
+    assert "fourier" in loaded
+    assert not any(part in loaded for part in ("finite_difference", "monte_carlo", "surface", "garch"))
 
 
 def test_a_service_on_sqlite_imports_no_driver_that_it_does_not_use():
@@ -65,7 +77,8 @@ def cold(monkeypatch):
 
 def test_the_page_and_prices_are_served_before_the_service_is_ready(cold, tmp_path):
     with service.running(f"sqlite:///{tmp_path}/fxpricer.db") as client:
-        assert client.get("/").status_code == client.get("/health").status_code == 200
+        assert client.get("/").status_code == 200
+        assert client.get("/health").json()["warm"] is False
         assert client.price(market=MARKET, model=GK)["price"] > 0
         assert (refusal := client.get("/ready")).status_code == 503
         assert "warm" in refusal.json()["detail"]

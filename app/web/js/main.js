@@ -5,6 +5,7 @@ import { Away, onBack, Refusal } from "./core/api.js";
 import { card, fill, h } from "./core/dom.js";
 import { changeKey, onKey } from "./core/key.js";
 import { describeSet, nameOf, onSet, restoreSet } from "./core/state.js";
+import { followWarmUp } from "./core/warm-up.js";
 import * as fit from "./fit/tab.js";
 import * as sets from "./sets/tab.js";
 import * as ticket from "./ticket/tab.js";
@@ -80,4 +81,6 @@ onSet((set) => {
 document.getElementById("change-key").addEventListener("click", changeKey);
 onKey(start); // for what could not be loaded without one
 onBack(start);
+onBack(followWarmUp);
 start();
+followWarmUp();
