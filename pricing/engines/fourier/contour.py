@@ -96,21 +96,23 @@ def survey(
     floor, taken, reach, step, turning = math.log(0.01 * tolerance), 0, 0.0, 1.0, 0.0
     for i in range(len(strikes)):
         strike = strikes[i]
-        k, own_reach, own_step, own_turning, unseen[strike] = log_strikes[strike], math.inf, _LONGEST_STEP, 0.0, 0.0
-        fastest, before, ceiling = 0.0, sizes[0] + powers[0] * k, _LARGEST_LOG_TERM + max(0.5 * k, 0.0)
-        for j in range(1, len(points)):
-            size, low, high = sizes[j] + powers[j] * k, HEIGHTS[j - 1], HEIGHTS[j]
+        k, own_reach, own_step, unseen[strike] = log_strikes[strike], math.inf, _LONGEST_STEP, 0.0
+        before, ceiling = sizes[0] + powers[0] * k, _LARGEST_LOG_TERM + max(0.5 * k, 0.0)
+        low = fastest = own_turning = 0.0  # The phase turns at most `fastest` by t, and `own_turning` by height.
+        for j in range(1, len(HEIGHTS)):
+            size, high = sizes[j] + powers[j] * k, HEIGHTS[j]
             if not size < ceiling + order * _LOG_HEIGHTS[j]:
                 break
             if size < floor < before:
                 high = low + (high - low) * (before - floor) / (before - size)
             rate = abs(rates[j] - k) + ripple[j - 1]
-            fastest, own_turning = max(fastest, rate * (high + scale)), max(own_turning, rate)
+            own_turning = rate if rate > own_turning else own_turning
+            fastest = rate * (high + scale) if rate * (high + scale) > fastest else fastest
             if size < floor:
                 own_reach, own_step = reaches[j], min(_LONGEST_STEP, _LARGEST_TURN / fastest)
                 unseen[strike] = _CREST_WIDTH * exp(size)
                 break
-            before = size
+            low, before = high, size
         joint_reach, joint_step = max(reach, min(own_reach, _LONGEST_REACH)), min(step, own_step)
         if at_any_error or (own_reach <= budget * own_step and joint_reach <= 2 * budget * joint_step):
             strikes[i], strikes[taken] = strikes[taken], strike

@@ -55,41 +55,46 @@ def add_up(
     # Real and imaginary parts lie apart, so that the inner loop reads whole vectors. The rows are indexed one by one:
     # numba forgets the stride of those that are unpacked, and the loop then takes three times as long.
     count = len(points)
-    rows = np.empty((9, count))
+    rows, by_strike = np.empty((10, count)), np.empty((2, len(strikes)))
     x, y, real, imag, noise, sign, window = rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6]
-    damped_real, damped_imag = rows[7], rows[8]
+    half_turns, damped_real, damped_imag, offsets, sizes = rows[7], rows[8], rows[9], by_strike[0], by_strike[1]
     for j in range(count):  # A loop that writes many arrays is not vectorised.
-        sign[j] = 1.0 - 2.0 * (j & 1)
+        sign[j], half_turns[j] = 1.0 - 2.0 * (j & 1), -points[j].imag / math.pi
         window[j] = sign[j] * (1.0 - 2.0 / (1.0 + exp(4.0 * step * j)))
     for j in range(count):
         own, control, x[j], y[j] = terms[0, j], terms[1, j], 1.0 - points[j].real, -points[j].imag
         real[j], imag[j] = own.real - control.real, own.imag - control.imag
         phase = 1.0 + abs(cumulants[j].real) + abs(cumulants[j].imag) + abs(x[j] * anchor) + abs(y[j] * anchor)
         noise[j] = (abs(own.real) + abs(own.imag) + abs(control.real) + abs(control.imag)) * phase
-    first, last, rounding, phase_rounding = x[0], count - 1, 0.0, 0.0
+    first, is_upright = x[0], x[0] == x[-1]
+    for i in range(len(strikes)):
+        offsets[i] = log_strikes[strikes[i]] - anchor
+    for i in range(len(strikes)):
+        sizes[i] = exp(first * offsets[i])
     for n in range(sums.shape[1]):
+        tail = rounding = phase_rounding = 0.0
         for i in range(len(strikes)):
-            offset = log_strikes[strikes[i]] - anchor
+            strike, offset, size = strikes[i], offsets[i], sizes[i]
             # Damping is taken relative to the first node's. On an upright contour it is then alike for all strikes.
-            if i == 0 or x[last] != first:
+            if i == 0 or not is_upright:
                 rounding = phase_rounding = 0.0
                 for j in range(count):
                     damping = exp((x[j] - first) * offset)
                     damped_real[j], damped_imag[j] = damping * real[j], damping * imag[j]
                     rounding += damping * noise[j]
                     phase_rounding += damping * noise[j] * abs(y[j])
-            size, total, alternating, counterpart = exp(first * offset), 0.0, 0.0, 0.0
+                # Beyond the last node the terms fall at least as exp(−t).
+                tail = 2.0 * (abs(damped_real[-1]) + abs(damped_imag[-1])) / step
+            total = alternating = counterpart = 0.0
             for j in range(count):
-                sine, cosine = sincos_pi(y[j] * (offset / math.pi))
+                sine, cosine = sincos_pi(half_turns[j] * offset)
                 term = damped_real[j] * cosine - damped_imag[j] * sine
                 total += term
                 alternating += sign[j] * term
                 counterpart += window[j] * (damped_real[j] * sine + damped_imag[j] * cosine)
-            # Beyond the last node the terms fall at least as exp(−t).
-            tail = 2.0 * (abs(damped_real[last]) + abs(damped_imag[last])) / step
-            sums[SUM, n, strikes[i]] = size * total
-            sums[COARSENESS, n, strikes[i]] = size * math.sqrt(alternating * alternating + counterpart * counterpart)
-            sums[REMAINDER, n, strikes[i]] = size * (tail + ROUNDING * (rounding + abs(offset) * phase_rounding))
+            sums[SUM, n, strike] = size * total
+            sums[COARSENESS, n, strike] = size * math.sqrt(alternating * alternating + counterpart * counterpart)
+            sums[REMAINDER, n, strike] = size * (tail + ROUNDING * (rounding + abs(offset) * phase_rounding))
         for j in range(count):
             real[j], imag[j] = real[j] * x[j] - imag[j] * y[j], real[j] * y[j] + imag[j] * x[j]
             noise[j] *= abs(x[j]) + abs(y[j])
@@ -107,7 +112,7 @@ def contract(
     for strike in strikes:
         offset = log_strikes[strike] - anchor
         for j in range(len(points)):
-            sine, cosine = sincos_pi(-points[j].imag * (offset / math.pi))
+            sine, cosine = sincos_pi(-points[j].imag * offset * (1 / math.pi))
             factor = terms[j] * scaled(complex(cosine, sine), exp((1.0 - points[j].real) * offset))
             factors[2 * j], factors[2 * j + 1] = factor.real, -factor.imag
         for r in range(len(rows)):
