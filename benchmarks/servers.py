@@ -160,7 +160,7 @@ class PostgresServer(Server):
         super().__init__()
         if os.geteuid() == 0:
             self._hand_over_to_nobody()
-        initdb = [postgres_program("initdb"), "--username=postgres", "--auth=trust", "--no-sync", "--no-locale"]
+        initdb = [str(postgres_program("initdb")), "--username=postgres", "--auth=trust", "--no-sync", "--no-locale"]
         subprocess.run(
             [*initdb, "--encoding=UTF8", "data"],
             cwd=self.folder,
@@ -180,7 +180,7 @@ class PostgresServer(Server):
         return self.url(name)
 
     def _command(self) -> list[str | Path]:
-        address = ["-h", "", "-k", self.folder, "-p", "5432"]
+        address = ["-h", "", "-k", str(self.folder), "-p", "5432"]
         commits = [f"--fsync={self._fsync}", "--synchronous_commit=on"]
         # A zone other than UTC exposes code that forgets to convert.
         return [self._binary, "-D", "data", *address, *commits, "--timezone=Asia/Tokyo"]
