@@ -127,7 +127,9 @@ class BusinessClock:
 
     def model_time(self, calendar_time: float, cut: Cut = "NY") -> float:
         """Return the business time to an expiry."""
-        return calendar_time if self.is_calendar and cut == "NY" else _model_time(self, calendar_time, cut)
+        if self.is_calendar and cut == "NY":
+            return calendar_time
+        return float(self.model_times(np.array([self.position(calendar_time, cut)]))[0])
 
     def calendar_shares(self, model_times: Floats, calendar_time: float) -> Floats:
         """Return the share of calendar time that has passed at each model time, the last being an expiry's."""
@@ -154,11 +156,6 @@ class BusinessClock:
 
 
 clock_of = lru_cache(maxsize=256)(BusinessClock)  # A tick then finds the clock's cached properties ready.
-
-
-@lru_cache(maxsize=4096)
-def _model_time(clock: BusinessClock, calendar_time: float, cut: Cut) -> float:
-    return float(clock.model_times(np.array([clock.position(calendar_time, cut)]))[0])
 
 
 @lru_cache(maxsize=64)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 
 from pricing.errors import PricingError
 from pricing.market.business_time import BusinessClock, Cut, clock_of
@@ -84,10 +85,7 @@ class ResolvedMarket:
 
     def expiry_slice(self, expiry: float | str, delivery_date: date | None = None, cut: Cut = "NY") -> ExpirySlice:
         """Return the times, the forward and the discount factors of an expiry, as the user wrote it."""
-        timing = timing_of(expiry, self.schedule, delivery_date)
-        if (model_time := self.clock.model_time(timing.calendar_time, cut)) != timing.model_time:
-            timing = replace(timing, model_time=model_time)
-        return self.slice_at(timing)
+        return self.slice_at(_timing(expiry, self.schedule, delivery_date, self.clock, cut))
 
     def slice_at(self, timing: Timing) -> ExpirySlice:
         domestic, domestic_rate = self.domestic.growth(timing.delivery_time)
@@ -104,6 +102,15 @@ class ResolvedMarket:
             domestic_rate,
             foreign_rate,
         )
+
+
+@lru_cache(maxsize=4096, typed=True)  # Every tick and every scenario of one day asks for the same expiries.
+def _timing(
+    expiry: float | str, schedule: Schedule | None, delivery_date: date | None, clock: BusinessClock, cut: Cut
+) -> Timing:
+    timing = timing_of(expiry, schedule, delivery_date)
+    model_time = clock.model_time(timing.calendar_time, cut)
+    return timing if model_time == timing.model_time else replace(timing, model_time=model_time)
 
 
 def _clock_of(market: Market, pair: Pair | None) -> BusinessClock:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Container
+from collections.abc import Collection
 from itertools import chain
 
 from pricing.portfolio.plan import MOST_WARNINGS
@@ -16,9 +16,10 @@ def failed_in(values: Values) -> set[int]:
     return {at for positions, _, _ in values["problems"] for at in positions}
 
 
-def total_of(values: Values, left_out: Container[int]) -> float:
+def total_of(values: Values, left_out: Collection[int]) -> float:
     """Return the sum of a group's amounts, less those at some positions."""
-    return math.fsum(amount for at, amount in enumerate(values["amounts"]) if at not in left_out)
+    amounts = values["amounts"]
+    return math.fsum((amount for at, amount in enumerate(amounts) if at not in left_out) if left_out else amounts)
 
 
 def totalled(values: Values) -> Values:

@@ -78,6 +78,8 @@ def _check_dynamics(fitted: Calibration, fit: Fit) -> tuple[float | None, list[s
     """Price the marks up to a year through the model's own dynamics. Return their largest miss in vol, and warnings."""
     last = max(_CHECKED_YEARS, min(point.time for point in fit.points))
     points = [point for point in fit.points if point.time <= last and point.model_vol]
+    # The cores then start on different expiries, and do not both calibrate the leverage of one.
+    points.sort(key=lambda point: (point.label, -point.time))
     vanillas = [Vanilla(option=point.option, strike=point.strike, expiry=point.expiry) for point in points]
     grid = Engine(type="finite_difference")
     results = price_batch(fitted.market, fitted.model, vanillas, conventions=fitted.conventions, engine=grid).results
