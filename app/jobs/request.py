@@ -62,8 +62,9 @@ class DivisibleJobRequest(JobRequest):
     def join(self, outputs: Sequence[Any]) -> bytes: ...
 
 
-def part_size(work: float) -> float:
-    return max(_PART_WORK, work / _MOST_PARTS)
+def part_size(work: float, reading_work: float = 0.0) -> float:
+    """Return the work of one part of a job: several times that of reading the request, which each part repeats."""
+    return max(_PART_WORK, work / _MOST_PARTS, 4 * reading_work)
 
 
 def packed(pieces: Sequence[AnyPiece], size: float) -> list[list[AnyPiece]]:

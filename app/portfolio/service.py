@@ -73,7 +73,7 @@ class _BookJobRequest(DivisibleJobRequest, Generic[Answer, Response]):
         return to_json(self.run())
 
     def parts(self) -> list[list[_Revaluation]]:
-        size = max(part_size(self.work), 4 * self._reading_work)  # Every part reads all the trades again.
+        size = part_size(self.work, self._reading_work)
         return packed([_Revaluation(*each) for each in enumerate(self._plan.part_works)], size)
 
     def run_part(self, number: int) -> Any:

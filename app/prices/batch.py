@@ -48,7 +48,7 @@ class BatchJobRequest(DivisibleJobRequest):
         return _written(self.run())
 
     def parts(self) -> list[list[Task]]:
-        size = max(part_size(self.work), 4 * _ROW_WORK * self._count)
+        size = part_size(self.work, _ROW_WORK * self._count)
         return packed([piece for task in self._batch.tasks for piece in task.divided(size)], size)
 
     def run_part(self, number: int) -> Any:

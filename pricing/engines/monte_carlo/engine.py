@@ -79,9 +79,9 @@ def _simulate(bound: BoundModel, plan: Plan, claims: Sequence[Claim]) -> list[Pr
     runs = ((on_all_paths, plan.grid, plan.paths), (on_fewer_paths, plan.parameter_grid, plan.parameter_paths))
     # A standard error is only as good as the sample's variance, whose own error rests on the fourth moment.
     heavy_tailed = {claim for claim in claims if not bound.distribution(claim.expiry).can_sample_moment(4.0)}
-    work_a_path = simulation_work(model, plan, claims) / sum(len(wanted) * paths for wanted, _, paths in runs)
+    work_per_path = simulation_work(model, plan, claims) / sum(len(wanted) * paths for wanted, _, paths in runs)
     for wanted, grid, paths in runs:
-        simulation = Simulation(model, grid, plan.seed, plan.is_bridged, work_a_path * len(wanted), heavy_tailed)
+        simulation = Simulation(model, grid, plan.seed, plan.is_bridged, work_per_path * len(wanted), heavy_tailed)
         for (claim, column), sampled in _sample(simulation, wanted, paths).items():
             found[claim][column] = sampled
     return [_priced(bound, plan, claim, found[claim]) for claim in claims]
@@ -105,10 +105,10 @@ def _sample(simulation: Simulation, wanted: Mapping[Key, Difference], paths: int
 
 def _priced(bound: BoundModel, plan: Plan, claim: Claim, found: Mapping[int, Sampled]) -> Priced | PricingError:
     sampled, total_vol = found[_PRICE], total_vol_of(bound.model, claim)
-    payoff = payoff_of(claim)
+    payoff, model, life = payoff_of(claim), bound.using(HasSampler), claim.expiry.model_time
     if not math.isfinite(sampled.value + sampled.error):
         return RequestError("model", "the simulated payoff overflows: the model's variance is too large to simulate")
-    width, distribution = total_vol(claim.expiry.model_time), bound.distribution(claim.expiry)
+    width, distribution = total_vol(life), bound.distribution(claim.expiry)
     if not payoff.can_be_sampled(claim, bound):
         return RequestError(
             "model",
@@ -124,14 +124,10 @@ def _priced(bound: BoundModel, plan: Plan, claim: Claim, found: Mapping[int, Sam
         "seed": plan.seed,
         **distribution.details,
     }
-    doubts = bound.using(HasSampler).path_warnings(claim.expiry.model_time) if claim.expiry.model_time else []
+    doubts = model.path_warnings(life) if life else []
     priced = Priced(price, error, MonteCarlo.name, None, None, details, doubts, sampled.residuals)
     _hold_within(priced, payoff.bounds(claim, MarketView.of(claim, BASE, *plan.grid.fixings(claim, BASE), 0)))
-    if (
-        claim.expiry.model_time
-        and bound.using(HasSampler).steps_per_year(claim.expiry.model_time) * claim.expiry.model_time
-        > 2 * plan.grid.steps
-    ):
+    if life and model.steps_per_year(life) * life > 2 * plan.grid.steps:
         priced.warnings.append(
             "The model's variance moves too fast for these steps, and the price may be biased beyond its error "
             "estimate; more engine.steps_per_year shrinks that."
@@ -164,9 +160,8 @@ def _priced(bound: BoundModel, plan: Plan, claim: Claim, found: Mapping[int, Sam
 def _hold_within(priced: Priced, bounds: Bounds) -> None:
     """Hold a price within its arbitrage bounds.
 
-    A price far outside its bounds proves that the paths missed something, and that its error is too small.
-
-    One that is outside only by its noise stays, since moving it would bias every sum that it is part of.
+    A price far outside its bounds proves that the paths missed something, and that its error is too small. One that
+    is outside only by its noise stays, since moving it would bias every sum that it is part of.
     """
     nearest = min(max(priced.price, bounds.least), bounds.most)
     if (gap := abs(nearest - priced.price)) > _MOST_ERRORS_OUTSIDE * priced.error + _ROUNDING * bounds.size:

@@ -28,6 +28,11 @@ def test_the_example_is_compared_on_its_later_expiries(client, page, open_tab):
     assert_ranked_as(tab, client.ask("/compare", models=["gk", "vg"], snapshots=[SNAPSHOT], holdout_after="6M"))
     expect(tab.locator(".chart .bars").first).to_be_visible()
 
+    tab.get_by_label("Hold out expiries after").fill("3 months")
+    with page.expect_request("**/compare") as sent:
+        tab.get_by_role("button", name="Compare").click()
+    assert sent.value.post_data_json["holdout_after"] == "3M"
+
     tab.get_by_label("Hold out expiries after").fill("soon")
     tab.get_by_role("button", name="Compare").click()
     expect(tab.get_by_label("Hold out expiries after")).to_have_attribute("aria-invalid", "true")

@@ -18,7 +18,7 @@ from pricing import effort
 from pricing.cache import GridCache
 from pricing.models.generator import Generator
 from pricing.models.surface.cache import MEMORY
-from pricing.models.surface.lsv.forward import conditional_means
+from pricing.models.surface.lsv.forward import conditional_means, subdivided
 from pricing.models.surface.lsv.table import Fan
 from pricing.models.surface.model import BuiltSurface
 from pricing.numerics.arrays import Floats
@@ -26,9 +26,8 @@ from pricing.numerics.arrays import Floats
 _FORMAT = 2  # Part of every cache key: raise it when the layout or the numbers of a table change.
 _LEVELS, _RISK_LEVEL = (3, 6), 2
 _STEPS = 10.0  # at level 1, even in the root of time
-_FLAT_SHARE = (
-    1 / 1024
-)  # of the horizon. Until then the local variance is level in X, as its true shape is singular at 0.
+# Over this first share of the horizon the local variance is level in X, as its true shape is singular at time 0.
+_FLAT_SHARE = 1 / 1024
 _LARGEST_CORRECTION = 0.15  # by extrapolation, in the log of the mean
 _VARIANCE_RANGE = (1 / 400, 400.0)  # of a local variance, against the mean one to the horizon
 
@@ -69,12 +68,7 @@ class LeveragePlan:
 
     def fan(self, level: int) -> Fan:
         """Return the fan that has this many rows to a step, and a row on each side of a knot."""
-        rows = (
-            np.interp(
-                np.arange((len(self.edges) - 1) * level + 1) / level, np.arange(len(self.edges)), np.sqrt(self.edges)
-            )
-            ** 2
-        )
+        rows = subdivided(self.edges, level)
         rows[::level] = self.edges
         return Fan(np.sort(np.append(rows, self.knots[1:-1])), self.vol, self.earliest)
 

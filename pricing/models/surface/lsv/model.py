@@ -101,9 +101,8 @@ class Lsv(Surface):
 
     def rolled(self, roll: Roll) -> "Lsv":
         variance = self.variance().rolled(roll)
-        mixing = (
-            self.mixing[len(self.breaks) - len(variance.breaks) :] if isinstance(self.mixing, tuple) else self.mixing
-        )
+        passed = len(self.breaks) - len(variance.breaks)
+        mixing = self.mixing[passed:] if isinstance(self.mixing, tuple) else self.mixing
         fields = {name: getattr(variance, name) for name in _VARIANCE_FIELDS}
         return Lsv.model_construct(quotes=super().rolled(roll).quotes, mixing=mixing, **fields)
 

@@ -4,6 +4,7 @@ import pytest
 
 from pricing import Engine, PricingError, effort
 from pricing.engines.base import Task
+from pricing.engines.finite_difference.engine import FiniteDifference
 from tests.support.sweeps import example
 from tests.support.trades import barrier, tarf, value, values
 
@@ -39,3 +40,12 @@ def test_a_refusal_names_the_tolerance_and_a_larger_one_is_admitted():
     assert refusal.value.field == together.field == "engine.tolerance"
     assert "fewer trades" in together.message
     assert "paths" not in together.message + refusal.value.message
+
+
+def test_each_claim_is_priced_on_the_grid_that_it_was_costed_on(monkeypatch):
+    trades = [barrier(strike=1.25, upper=upper, expiry=0.25) for upper in (1.4, 1.45, 1.5)]
+    alone = [value(trade, example("heston")).price for trade in trades]
+    laid_out, solver = [], FiniteDifference.solver
+    monkeypatch.setattr(FiniteDifference, "solver", lambda *given: laid_out.append(given) or solver(*given))
+    assert [each.price for each in values(trades, example("heston"))] == alone
+    assert len(laid_out) == len(trades)
