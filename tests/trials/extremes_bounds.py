@@ -4,10 +4,14 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
+from scipy.special import ndtr
+
 from pricing.market.expiry import SHORTEST_TIME
+from tests.trials.extremes_cases import ON_LEGS
 
 ROUNDING = 1e-9  # of the amounts that make up a price
 STANDARD_ERRORS = 6  # a simulation strays further about once in a million
+_DOUBTS = ("may exceed the estimate", "dynamics miss", "dynamics may miss")
 
 
 class Rate(NamedTuple):
@@ -78,10 +82,31 @@ def _tarf(row, rate, strike):
     if not rate.is_even:
         return Bounds(-math.inf, math.inf, 0)
     fixings, other = rate.at_fixings(row["fixings"]), "put" if row["option"] == "call" else "call"
-    gains = _total(vanilla(row["option"], each.forward, strike).times(each.discount) for each in fixings)
-    losses = _total(vanilla(other, each.forward, strike).times(each.discount * row["leverage"]) for each in fixings)
-    cap = math.inf if row["final_payment"] == "full" else row["target"] * max(each.discount for each in fixings)
+    struck = list(zip(fixings, row.get("strikes") or [strike] * len(fixings), strict=True))
+    gains = _total(vanilla(row["option"], each.forward, at).times(each.discount) for each, at in struck)
+    losses = _total(vanilla(other, each.forward, at).times(each.discount * row["leverage"]) for each, at in struck)
+    target = math.inf if row.get("final_payment") == "full" else row.get("target", math.inf)
+    cap = target * max(each.discount for each in fixings)
     return Bounds(-losses.most, min(gains.most, cap), gains.size + losses.size)
+
+
+def _exercisable(row, rate, strike):
+    """Early exercise is worth no less than exercise at expiry, and no more than what is received, on its best day."""
+    sign = 1 if row["option"] == "call" else -1
+    gains = [sign * (rate.forward - strike) * rate.discount, *[0.0] * (row["type"] == "vanilla")]
+    received = max(rate.spot, rate.forward * rate.discount) if sign > 0 else strike * max(1, rate.discount)
+    size = rate.spot + strike + (rate.forward + strike) * rate.discount
+    return Bounds(max(gains), received if rate.is_even else math.inf, size)
+
+
+def black(option, forward, strike, deviation):
+    """Return Black's undiscounted price, as bounds that meet."""
+    least, _, size = vanilla(option, forward, strike)
+    if deviation > 0:
+        sign, middle = 1 if option == "call" else -1, math.log(forward / strike) / deviation
+        foreign, domestic = (ndtr(sign * (middle + half)) for half in (deviation / 2, -deviation / 2))
+        least = sign * (forward * foreign - strike * domestic)
+    return Bounds(least, least, size)
 
 
 def on_one_rate(row, result, rate):
@@ -99,10 +124,15 @@ def on_one_rate(row, result, rate):
             return Bounds(0, most if rate.is_even else math.inf, most)
         case "touch":
             found = Bounds(0, unit, unit)
+        case "vanilla" | "forward" if "exercise" in row:
+            return _exercisable(row, rate, strike)
+        case "vanilla" if "vol" in row and result["time"] and result["engine"] != "monte_carlo":
+            found = black(row["option"], forward, strike, row["vol"] * math.sqrt(result["time"]))
         case "vanilla":
             found = vanilla(row["option"], forward, strike)
         case "forward":
-            found = Bounds(forward - strike, forward - strike, forward + strike)
+            gain = strike - forward if row.get("option") == "put" else forward - strike
+            found = Bounds(gain, gain, forward + strike)
         case "digital":
             found = _digital(row["option"], forward, strike, row["payout_currency"])
         case "wedding_cake":
@@ -110,7 +140,7 @@ def on_one_rate(row, result, rate):
             found = Bounds(unit * min(row["payouts"]), unit * max(row["payouts"]), size)
         case "barrier":
             _, most, size = vanilla(row["option"], forward, strike)
-            found = Bounds(0, most + row["rebate"], size + row["rebate"])
+            found = Bounds(0, most + row.get("rebate", 0), size + row.get("rebate", 0))
         case "asian":
             found = _asian(row, rate, strike)
     return found.times(rate.discount)
@@ -138,8 +168,7 @@ def on_legs(row, result, rates):
 
 def grid_faults(grid, rate):
     """Bounds, parity, and the signs of spreads and butterflies."""
-    error, forward, discount = grid["error_estimate"], rate.forward, rate.discount
-    error *= STANDARD_ERRORS if grid["engine"] == "monte_carlo" else 1
+    error, forward, discount = allowance(grid), rate.forward, rate.discount
     rows = list(zip(grid["strikes"], grid["calls"], grid["puts"], strict=True))
 
     def slack(strike):
@@ -159,3 +188,30 @@ def grid_faults(grid, rate):
             yield f"the butterfly at {middle} is negative"
     if min(grid["density"]) < 0:
         yield "the density is negative"
+
+
+def allowance(result):
+    """Return how far a price may be from the truth, by its own account."""
+    return result["error_estimate"] * (STANDARD_ERRORS if result["engine"] == "monte_carlo" else 1)
+
+
+def is_doubted(warnings):
+    """Say whether one of a price's warnings is that its error estimate may not hold."""
+    return any(doubt in warning for warning in warnings for doubt in _DOUBTS)
+
+
+def of_row(row, result, rates):
+    if row["type"] in ON_LEGS:
+        return on_legs(row, result, rates)
+    if len(rates) > 1 and row["pair"] == "EURGBP":
+        return on_one_rate(row, result, rates[0].over(rates[1]))
+    if len(rates) > 1 and row["pair"] == "USDGBP":
+        return on_one_rate(row, result, rates[1]._replace(spot=1, forward=1).over(rates[1]))
+    return on_one_rate(row, result, rates[0])
+
+
+def price_fault(row, result, rates):
+    allowed, price, error = of_row(row, result, rates), result["price"], result["error_estimate"]
+    if error < 0 or allowed.excess(price, allowance(result)) > 0:
+        return f"{price:.10g} ± {error:.2g} is outside {allowed.least:.10g} to {allowed.most:.10g}"
+    return None

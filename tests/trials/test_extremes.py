@@ -7,7 +7,8 @@ from pricing import Engine, Market, instrument_from, model_from, price
 from pricing.errors import PricingError
 from pricing.models.distribution import TerminalDistribution
 from tests.trials import extremes
-from tests.trials.extremes_bounds import Rate, grid_faults
+from tests.trials.extremes_bounds import Rate, grid_faults, price_fault
+from tests.trials.extremes_families import misses
 
 MARKET = Market(spot=1.2, rate_domestic=0.0, rate_foreign=0.0)
 MARKETS = [MARKET, MARKET]
@@ -16,17 +17,35 @@ FEW_PATHS = Engine(type="monte_carlo", paths=256)
 
 
 def test_extreme_requests_are_priced_within_their_bounds(tmp_path):
-    with Service(tmp_path) as service:
-        trial = extremes.run(service, {"batch": 3, "joint": 3, "grid": 2, "dependence": 1, "fit": 1})
+    counts = {"batch": 3, "joint": 3, "grid": 2, "dependence": 1, "fit": 1, "ticket": 2}
+    plan = [(kind, model, count) for kind, count in counts.items() for model in extremes.KINDS[kind].models]
+    plan += [("family", "gk", 12), ("book", "gk", 4), ("book", "surface", 2)]
+    with Service(tmp_path, max_work=extremes.MAX_WORK) as service:
+        trial = extremes.run(service, plan)
     assert trial.faults == []
     assert trial.counts["priced"] > extremes.LEAST_PRICED * trial.counts["cases"] > 500
+    assert trial.counts["relations"] > 50
 
 
 @pytest.mark.parametrize(("found", "is_fault"), [(0.19, True), (0.2, False), (1.2, False), (1.21, True)])
 def test_the_trial_sees_a_price_out_of_bounds(found, is_fault):
     result = {"price": found, "error_estimate": 1e-3, "engine": "fft", "strike": 1.0}
-    fault = extremes.price_fault({"type": "vanilla", "option": "call"}, result, [Rate(1.2, 1.2, 1.0)])
+    fault = price_fault({"type": "vanilla", "option": "call"}, result, [Rate(1.2, 1.2, 1.0)])
     assert bool(fault) == is_fault
+
+
+@pytest.mark.parametrize(
+    ("relation", "expected"),
+    [
+        ("one + two = three", [False]),
+        ("one + one = three", [True]),
+        ("two < rough < one", [False, True]),
+        ("one < unpriced < two = three", [False, True]),
+    ],
+)
+def test_the_trial_sees_a_broken_relation(relation, expected):
+    found = {"one": (1.0, 0.0), "two": (2.0, 0.0), "three": (3.0, 0.0), "rough": (1.9, 0.2)}
+    assert list(misses(relation, found, 1.0)) == expected
 
 
 def test_the_trial_sees_a_negative_butterfly():
