@@ -1,6 +1,7 @@
 """Two replicas and two workers under load, while each part is killed: python -m tests.trials.chaos [rounds]
 
-This says nothing of a power cut. The test Postgres runs with fsync off, which killing a process does not expose.
+Postgres syncs each commit, and recovers from its log after each kill. This still says nothing of a power cut, since the
+kernel outlives every kill and keeps whatever was written to it.
 """
 
 import argparse
@@ -8,6 +9,7 @@ import time
 from collections import Counter
 from contextlib import ExitStack, suppress
 
+import psutil
 import psycopg
 
 from benchmarks.processes import Service, Worker, scratch_folder, wait_until
@@ -35,12 +37,19 @@ def _start(stack, folder, postgres, redis, settings):
 
 
 def _is_computing(worker):
-    before = worker.cpu_seconds()
-    time.sleep(0.2)
-    return worker.cpu_seconds() - before > 0.04
+    """A thread that waits for a core counts too, since on a busy machine it may get little of one."""
+
+    def has_a_thread_at_work():
+        time.sleep(0.04)
+        with suppress(psutil.NoSuchProcess):
+            threads = (psutil.Process(each.id) for each in worker.family()[0].threads())
+            return any(each.status() == psutil.STATUS_RUNNING for each in threads)
+        return False
+
+    return all(has_a_thread_at_work() for _ in range(5))
 
 
-def _disturb(parts, names, disturbances, clients, pause):
+def _kill(parts, names, disturbances):
     """Returns how many workers were killed at work. An idle one would leave nothing to recover."""
     caught = 0
     for name in names:
@@ -50,6 +59,10 @@ def _disturb(parts, names, disturbances, clients, pause):
                 caught += 1
         disturbances[name] += 1
         parts[name].kill()
+    return caught
+
+
+def _revive(parts, names, disturbances, clients, pause):
     time.sleep(pause)
     for name in ("postgres", "redis"):  # First: with no database, a replica or a worker refuses to start.
         parts[name].start()
@@ -62,13 +75,12 @@ def _disturb(parts, names, disturbances, clients, pause):
         wait_until(lambda client=client: client.get("/ready").is_success)
     disturbances.update(names)
     time.sleep(pause)
-    return caught
 
 
-def _all_sets(load):
+def _all_of(path, load):
     page = {"items": [], "next": ""}
     while page["next"] is not None:
-        page = load.send("GET", "/parameter-sets", params={"cursor": page["next"]} if page["next"] else {}).json()
+        page = load.send("GET", path, params={"cursor": page["next"]} if page["next"] else {}).json()
         yield from page["items"]
 
 
@@ -89,36 +101,42 @@ def _audit(load, database_url, reference):
                 ledger.sets[body["name"]] = result
     ledger.faults += [
         *chaos_audit.lost_jobs(ledger.jobs, jobs, stored_count),
-        *chaos_audit.lost_sets(ledger.sets, list(_all_sets(load))),
+        *chaos_audit.lost_sets(ledger.sets, list(_all_of("/parameter-sets", load))),
+        *chaos_audit.lost_books(ledger.books, list(_all_of("/books", load))),
         *chaos_audit.wrong_numbers(ledger.prices, reference),
     ]
-    return sum(job.get("parts", 0) > 1 for job in jobs.values())
+    return Counter(job["kind"] for job in jobs.values() if job.get("parts", 0) > 1)
 
 
-def run(folder, postgres, redis, waves, pause, book_trades, seed=1, **settings):
+def run(folder, postgres, redis, waves, pause, book_trades, scenarios, seed=1, **settings):
     """The parts named in a wave are killed together, and stay dead for `pause` seconds."""
     settings |= {"database_url": postgres.create_database(), "redis_url": redis.url}
-    disturbances, began = Counter(), time.monotonic()
+    disturbances, caught, began = Counter(), 0, time.monotonic()
     with ExitStack() as stack:
         parts = _start(stack, folder, postgres, redis, settings)
         clients = {name: stack.enter_context(parts[name].client()) for name in REPLICAS}
-        load = Load(clients, disturbances, book_trades, seed)
+        load = Load(clients, disturbances, book_trades, scenarios, seed)
         with traffic.repeating(*load.steps()):
             time.sleep(pause)
-            caught = sum(_disturb(parts, wave, disturbances, clients, pause) for wave in waves)
+            for number, wave in enumerate(waves, 1):
+                caught += _kill(parts, wave, disturbances)
+                load.expects_a_kill = number < len(waves)
+                _revive(parts, wave, disturbances, clients, pause)
         with running(f"sqlite:///{folder}/reference.db") as reference:
             split = _audit(load, settings["database_url"], reference)
         faults = load.ledger.faults
         faults += [f"{name} died by itself" for name in (*REPLICAS, *WORKERS) if not parts[name].running]
 
     ledger, killed = load.ledger, [name for wave in waves for name in wave]
-    if not (caught and split and ledger.retries):
-        faults.append("the trial proved too little: it must kill a worker at work, split a job and fail a request")
+    tried = {"killed a worker at work": caught, "split a job": split, "failed a request": ledger.retries}
+    tried |= {"stored a book": ledger.books, "refused a stale book": ledger.conflicts}
+    faults += [f"the trial proved too little: it never {what}" for what, count in tried.items() if not count]
     lost, doubled, wrong = (sum(each.startswith(word) for each in faults) for word in ("lost", "doubled", "wrong"))
     figures = [
         f"{len(killed)} kills in {time.monotonic() - began:.0f} s; "
         f"{caught} of {sum(name in WORKERS for name in killed)} workers were killed at work",
-        f"Acknowledged: {len(ledger.sets):,} sets and {len(ledger.jobs):,} jobs ({split} split); "
+        f"Acknowledged: {len(ledger.sets):,} sets, {len(ledger.books):,} versions of books "
+        f"(and {ledger.conflicts:,} refused as stale) and {len(ledger.jobs):,} jobs; split: {dict(split)}",
         f"{len(ledger.prices):,} answers compared with the reference",
         f"Tried again: {ledger.retries['no answer']:,} with no answer and {ledger.retries[503]:,} after a 503",
         f"Lost {lost}, doubled {doubled}, wrong {wrong}",
@@ -131,8 +149,8 @@ def main():
     parser.add_argument("rounds", nargs="?", type=int, default=3, help="each kills all six parts in turn")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    with scratch_folder() as folder, PostgresServer() as postgres, RedisServer() as redis:
-        verdict = run(folder, postgres, redis, EACH_IN_TURN * arguments.rounds, 3, 3000, arguments.seed)
+    with scratch_folder() as folder, PostgresServer(is_durable=True) as postgres, RedisServer() as redis:
+        verdict = run(folder, postgres, redis, EACH_IN_TURN * arguments.rounds, 3, 3000, 800, arguments.seed)
     verdict.conclude()
 
 
