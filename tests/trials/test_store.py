@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from urllib.parse import quote
 
+import orjson
 import psutil
 import psycopg
 import pytest
@@ -25,42 +26,46 @@ def posted(client, body, path="/price/batch"):
     return client.post(path, json=body, headers=traffic.AS_JOB).headers["Location"]
 
 
-def test_a_slow_link_carries_any_size_and_a_step_that_always_fails_ends_its_job(
-    tmp_path, postgres_server, postgres_url
-):
-    book = traffic.vanilla_book(8000) | {"model": GIVEN["model"]}
-    with SlowLink(postgres_server, 200_000) as link:
-        settings = {"database_url": link.url(postgres_url), "database_timeout_seconds": 1}
-        with Service(tmp_path, **settings) as service, Worker(tmp_path, **settings), service.client() as client:
-            job = traffic.ended(client, posted(client, book), 60)
-            assert job["result"] == client.post("/price/batch", json=book).json()
-            with psycopg.connect(postgres_url) as database:
-                assert database.execute("SELECT length(answer) FROM jobs").fetchone()[0] > 400_000  # 2 s each way
-
-            link.poison = b"INSERT INTO parameter_sets"
-            failed = traffic.ended(client, posted(client, traffic.quotes_fit(), "/calibrate"), 60)
-            assert (failed["status"], failed["problem"]["status"], link.drops) == ("failed", 503, MOST_TRIES)
-            assert "database failed" in failed["problem"]["detail"]
-
-
-def test_a_busy_database_is_a_429_and_no_outage(tmp_path, postgres_server, postgres_url):
+@pytest.fixture(scope="module")
+def far_off(tmp_path_factory, _postgres_cluster):
+    """A service at the end of a slow link, with the link and the database's own URL. A start takes seconds."""
+    url = _postgres_cluster.create_database()
     with (
-        SlowLink(postgres_server, 200_000) as link,
-        Service(tmp_path, database_url=link.url(postgres_url), database_timeout_seconds=1) as service,
-        service.client() as client,
-        ThreadPoolExecutor(READERS + 1) as threads,
+        SlowLink(_postgres_cluster, 200_000) as link,
+        Service(tmp_path_factory.mktemp("far"), database_url=link.url(url), database_timeout_seconds=1) as service,
     ):
-        with closing(Postgres(parse_database_url(postgres_url), 3)) as replica, replica.writing():
+        yield service, link, url
+
+
+def test_a_busy_database_is_a_429_and_no_outage(far_off):
+    service, _, url = far_off
+    with service.client() as client, ThreadPoolExecutor(READERS + 1) as threads:
+        earlier = len(service.output())
+        with closing(Postgres(parse_database_url(url), 3)) as replica, replica.writing():
             refusal = client.post("/parameter-sets", json=GIVEN)
         assert (refusal.status_code, refusal.headers["Retry-After"]) == (429, "2")
 
-        with closing(ParameterStore(postgres_url)) as store:
+        with closing(ParameterStore(url)) as store:
             store.add(new_set(inputs={"notes": "x" * 1_200_000}))  # 6 s on the link, against a wait of 2 s
         reads = [threads.submit(client.get, "/parameter-sets/eod") for _ in range(READERS + 1)]
         wait_until(lambda: any(read.done() for read in reads))
         assert client.get("/ready").status_code == 200
         assert sorted(read.result().status_code for read in reads) == [200] * READERS + [429]
-        assert "unavailable" not in service.output()
+        assert "unavailable" not in service.output()[earlier:]
+
+
+def test_a_slow_link_carries_any_size_and_a_step_that_always_fails_ends_its_job(tmp_path, far_off):
+    (service, link, url), book = far_off, traffic.vanilla_book(8000) | {"model": GIVEN["model"]}
+    with Worker(tmp_path, database_url=link.url(url), database_timeout_seconds=1), service.client() as client:
+        job = traffic.ended(client, posted(client, book), 60)
+        assert job["result"] == orjson.loads(client.post("/price/batch", json=book).content)
+        with psycopg.connect(url) as database:
+            assert database.execute("SELECT length(answer) FROM jobs").fetchone()[0] > 400_000  # 2 s each way
+
+        link.poison = b"INSERT INTO parameter_sets"
+        failed = traffic.ended(client, posted(client, traffic.quotes_fit(), "/calibrate"), 60)
+        assert (failed["status"], failed["problem"]["status"], link.drops) == ("failed", 503, MOST_TRIES)
+        assert "database failed" in failed["problem"]["detail"]
 
 
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs to limit another process's files")
@@ -136,12 +141,11 @@ def test_large_sets_are_listed_and_priced_in_bounded_memory(tmp_path, database_u
         sizes = [service.memory()]
         with traffic.repeating(lambda: (sizes.append(service.memory()), time.sleep(0.02))):
             whole = use(60)
-        assert [(each["id"], each["fit"]) for each in whole.json()["items"]] == [
-            (each, document["fit"]) for each in ids
-        ]
+        page = orjson.loads(whole.content)
+        assert [(each["id"], each["fit"]) for each in page["items"]] == [(each, document["fit"]) for each in ids]
         assert max(sizes) - sizes[0] < len(whole.content) / 2
 
         brief = client.get("/parameter-set-summaries", params={"limit": 60})
-        assert brief.json()["next"] == whole.json()["next"] is not None
+        assert brief.json()["next"] == page["next"] is not None
         assert len(brief.content) < len(whole.content) / 500
         assert f"}} {document['fit']['rmse_vol']}" in client.get("/metrics").text
