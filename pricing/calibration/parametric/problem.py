@@ -74,7 +74,7 @@ class Problem(Generic[M]):
             slopes = np.column_stack([self._difference(position, at, smile) for at in range(len(position))])
         else:
             slopes = gradient @ tangents
-        return np.vstack((slopes * factors[:, None], self._penalties))
+        return np.concatenate((slopes * factors[:, None], self._penalties))
 
     def _difference(self, position: Floats, at: int, smile: ModelSmile) -> Floats:
         """Return the prices' derivative by one coordinate, differenced to whichever side there is a model."""

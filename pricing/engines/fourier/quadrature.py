@@ -49,6 +49,9 @@ _ATTEMPTS = (
 MOST_NODES = 400_000
 _NEGLIGIBLE_VARIANCE = 1e-30
 _NODE_WORK, _TERM_WORK, _ROW_WORK = 10.0, 0.15, 0.02
+# A ledger is a table of the latest sums with further layers: Black's values, the best answers and their errors, and
+# in row 0 of the last two, how far each answer misses and what the latest survey left unseen.
+_CONTROL, _VALUE, _ERROR, _MISS, _UNSEEN = range(REMAINDER + 1, REMAINDER + 6)
 
 
 class _Panel(NamedTuple):
@@ -130,13 +133,9 @@ class _Task:
     ) -> None:
         self.distribution, self.variance, self.order = distribution, variance, order
         self.tolerance, self.upright, self.scale = tolerance, upright, contour.scale_of(upright, variance)
-        count = len(log_strikes)
-        self.controls = black.strike_derivatives(log_strikes, math.sqrt(variance), order)
-        self.otm_prices = QuadratureOtmPrices(
-            log_strikes, self.controls.copy(), _infinities(self.controls.shape), [], np.zeros(count, np.intp)
-        )
-        self.misses, self.pending = _infinities(count), np.arange(count)
-        self.sums, self.unseen = np.empty((3, order + 1, count)), np.empty(count)  # of the latest nodes
+        self.ledger, indices = _unsettled(black.strike_derivatives(log_strikes, math.sqrt(variance), order))
+        self.otm_prices = QuadratureOtmPrices(log_strikes, self.ledger[_VALUE], self.ledger[_ERROR], [], indices[0])
+        self.pending = indices[1]
 
     def attempt(self, origin: float, slope: float, budget: int, at_any_error: bool = False) -> None:
         strikes, scale, log_strikes = self.pending, self.scale, self.otm_prices.log_strikes
@@ -153,7 +152,7 @@ class _Task:
         while len(left):
             taken, own_scale, reach, step = contour.survey(
                 points, envelope, ripple, self.variance, log_strikes, left, scale, self.order, self.tolerance,
-                budget, at_any_error, self.unseen,
+                budget, at_any_error, self.ledger[_UNSEEN, 0],
             )  # fmt: skip
             if not taken:
                 break
@@ -163,7 +162,7 @@ class _Task:
             # Where the nodes miss crests, so does the sum over every second one, and it cannot tell.
             missed = contour.unresolved(self.upright, ripple, reach / budget)
             self.otm_prices.errors[0, strikes] += missed * np.exp(0.5 * log_strikes[strikes])
-        self.pending = (self.misses > self.tolerance).nonzero()[0]
+        self.pending = self.pending[: _drop_settled(self.ledger, self.tolerance, self.pending)]
 
     def _refine(
         self, strikes: Indices, origin: float, scale: float, slope: float, reach: float, step: float, budget: int
@@ -183,61 +182,67 @@ class _Task:
         cumulants = self.distribution.cumulant(points)
         terms, anchor = trapezoid.weigh(nodes, cumulants, self.variance, slope, best.log_strikes, strikes)
         for part in effort.slices(len(strikes), len(points) * _TERM_WORK * (self.order + 1)):
-            trapezoid.add_up(points, cumulants, terms, anchor, step, best.log_strikes, strikes[part], self.sums)
+            trapezoid.add_up(points, cumulants, terms, anchor, step, best.log_strikes, strikes[part], self.ledger)
         is_kept, refinable = _keep_better(
-            self.sums, self.controls, self.unseen, self.variance, self.tolerance, strikes, len(best.panels),
-            best.values, best.errors, best.panel_of, self.misses,
-        )  # fmt: skip
+            self.ledger, self.variance, self.tolerance, strikes, len(best.panels), best.panel_of
+        )
         if is_kept:
             best.panels.append(_Panel(points, terms[0], anchor))
         return strikes[:refinable]
 
 
-def _infinities(shape: int | tuple[int, ...]) -> Floats:
-    """Return an array of infinities, in a third of the time that `np.full` takes."""
-    out = np.empty(shape)
-    out.fill(np.inf)
-    return out
+@kernel
+def _unsettled(controls: Floats) -> tuple[Floats, Indices]:
+    """Return a ledger whose answers are the controls, at any error, and two rows: each strike's panel and its index."""
+    orders, count = controls.shape
+    ledger, indices = np.empty((_UNSEEN + 1, orders, count)), np.empty((2, count), dtype=np.intp)
+    for i in range(count):
+        ledger[_MISS, 0, i], indices[0, i], indices[1, i] = math.inf, 0, i
+        for n in range(orders):
+            ledger[_CONTROL, n, i] = ledger[_VALUE, n, i] = controls[n, i]
+            ledger[_ERROR, n, i] = math.inf
+    return ledger, indices
 
 
 @kernel
 def _keep_better(
-    sums: Floats,
-    controls: Floats,
-    unseen: Floats,
-    variance: float,
-    tolerance: float,
-    strikes: Indices,
-    panel: int,
-    values: Floats,
-    errors: Floats,
-    panel_of: Indices,
-    misses: Floats,
+    ledger: Floats, variance: float, tolerance: float, strikes: Indices, panel: int, panel_of: Indices
 ) -> tuple[bool, int]:
-    """Write the sums that miss by less than before in the last four arrays, and say whether there were any.
+    """Take the latest sums as the answers where they miss by less than before, and say whether any did.
 
     The strikes that finer nodes could improve are moved to the front of `strikes`, and their number is returned too.
     """
     is_kept, refinable, deviation = False, 0, math.sqrt(variance)
     for i in range(len(strikes)):
         strike, natural = strikes[i], 1.0
-        sums[REMAINDER, 0, strike] += unseen[strike]
-        from_step, from_rest = sums[COARSENESS, 0, strike], sums[REMAINDER, 0, strike]
-        for n in range(1, len(values)):
+        own = ledger[:, :, strike]
+        own[REMAINDER, 0] += own[_UNSEEN, 0]
+        from_step, from_rest = own[COARSENESS, 0], own[REMAINDER, 0]
+        for n in range(1, own.shape[1]):
             # A derivative is judged against its natural size, or its own where a density peaks.
-            unit, natural = 100.0 * (natural + abs(sums[SUM, n, strike])), natural / deviation
-            from_step += sums[COARSENESS, n, strike] / unit
-            from_rest += sums[REMAINDER, n, strike] / unit
+            unit, natural = 100.0 * (natural + abs(own[SUM, n])), natural / deviation
+            from_step, from_rest = from_step + own[COARSENESS, n] / unit, from_rest + own[REMAINDER, n] / unit
         miss = from_step + from_rest
-        if miss < misses[strike]:
-            is_kept, misses[strike], panel_of[strike] = True, miss, panel
-            for n in range(len(values)):
-                values[n, strike] = controls[n, strike] + sums[SUM, n, strike]
-                errors[n, strike] = sums[COARSENESS, n, strike] + sums[REMAINDER, n, strike] + ROUNDING
+        if miss < own[_MISS, 0]:
+            is_kept, own[_MISS, 0], panel_of[strike] = True, miss, panel
+            for n in range(own.shape[1]):
+                own[_VALUE, n] = own[_CONTROL, n] + own[SUM, n]
+                own[_ERROR, n] = own[COARSENESS, n] + own[REMAINDER, n] + ROUNDING
         if miss > tolerance and from_step > from_rest:
             strikes[i], strikes[refinable] = strikes[refinable], strike
             refinable += 1
     return is_kept, refinable
+
+
+@kernel
+def _drop_settled(ledger: Floats, tolerance: float, strikes: Indices) -> int:
+    """Write the strikes that still miss the tolerance at the front of `strikes`, and return their number."""
+    count = 0
+    for strike in strikes:
+        if ledger[_MISS, 0, strike] > tolerance:
+            strikes[count] = strike
+            count += 1
+    return count
 
 
 @kernel

@@ -88,9 +88,11 @@ class StochasticVariance(OneRateModel, HasCharacteristicFunction, HasGenerator):
         return self.model_copy(update=by_period | {"v0": variance, "breaks": breaks})
 
     def periods(self, time: float) -> "Periods":
-        table, rows, size = _layout(len(self.breaks) + 1, attrgetter(*self.piecewise_names)(self))
-        edges = (0.0, *self.breaks[: bisect_left(self.breaks, time)], time)
-        return Periods(table, np.array([end - start for start, end in pairwise(edges)]), rows, size)
+        breaks, last = self.breaks, bisect_left(self.breaks, time)
+        table, whole_spans, rows, size = _layout(breaks, attrgetter(*self.piecewise_names)(self))
+        spans = whole_spans[: last + 1].copy()
+        spans[last] = time - breaks[last - 1] if last else time
+        return Periods(table, spans, rows, size)
 
     def distribution(self, horizon: Horizon) -> CharacteristicFunction:
         return HestonDistribution(self.v0, self.periods(horizon.time))
@@ -178,15 +180,16 @@ class Heston(StochasticVariance):
 
 
 @lru_cache(maxsize=256)  # Every expiry asks again.
-def _layout(periods: int, parameters: tuple[float | tuple[float, ...], ...]) -> tuple[Floats, Indices, int]:
-    """Return the fields of `Periods` that do not depend on the horizon. They are shared: never write to them."""
-    table, rows, at = [], [], 1
+def _layout(breaks: tuple[float, ...], parameters: tuple[float | tuple[float, ...], ...]) -> "Periods":
+    """Return the periods up to an endless horizon. Their arrays are shared: never write to them."""
+    table, rows, at, periods = [], [], 1, len(breaks) + 1
     for value in parameters:
         varies = isinstance(value, tuple)
         table.append(value if varies else (value,) * periods)
         rows.append(range(at, at + periods) if varies else (at,) * periods)
         at += periods if varies else 1
-    return np.array(table, dtype=float), np.array(rows, dtype=np.intp), at
+    spans = np.array([end - start for start, end in pairwise((0.0, *breaks, math.inf))])
+    return Periods(np.array(table, dtype=float), spans, np.array(rows, dtype=np.intp), at)
 
 
 class Periods(NamedTuple):
