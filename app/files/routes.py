@@ -22,15 +22,20 @@ from pricing.embedding import AnyInstrument, Schema, effort
 router = new_router("Files")
 
 TheChoices = Annotated[Choices, Query()]
-_FILE_WORK, _BYTE_WORK = 1e6, 10.0
+_FILE_WORK, _BYTE_WORK, _BLOTTER_BYTE_WORK = 1e6, 10.0, 100.0
 
 
-async def _read(reader: Callable[[bytes, Choices, FileLimits], object], choices: Choices, call: TheCall) -> Response:
+async def _read(
+    reader: Callable[[bytes, Choices, FileLimits], object],
+    choices: Choices,
+    call: TheCall,
+    byte_work: float = _BYTE_WORK,
+) -> Response:
     data, limits = await call.read_body(), call.services.limits
     on_files = FileLimits(limits.max_unpacked_bytes, limits.max_history_points, limits.max_trades)
 
     def answer() -> Response:
-        effort.expect(_FILE_WORK + _BYTE_WORK * len(data))
+        effort.expect(_FILE_WORK + byte_work * len(data))
         return JsonResponse(reader(data, choices, on_files))
 
     return await call.run(answer)
@@ -85,7 +90,7 @@ async def parse_history(choices: TheChoices, call: TheCall) -> Response:
 )
 async def parse_trades(choices: TheChoices, call: TheCall) -> Response:
     """Reads a blotter, ready for /portfolio or /books. A row that fails is left out, and named in `problems`."""
-    return await _read(read_blotter, choices, call)
+    return await _read(read_blotter, choices, call, _BLOTTER_BYTE_WORK)
 
 
 class ExportRequest(Schema):

@@ -17,6 +17,7 @@ from typing import TypeVar
 from starlette.requests import ClientDisconnect
 
 from app import metrics
+from app.allocator import release_free_memory
 from app.http.fast_path.event_loop import LookUps, NeedsThread, run_on_loop
 from app.settings import Limits
 from pricing.embedding import effort
@@ -121,6 +122,8 @@ class _InThread(Meter):
                     self.leave()
                     queue.enter(self)
                     self._queue = queue
+                    if queue is self._long:
+                        release_free_memory()
         if self.is_abandoned:
             raise ClientDisconnect
 

@@ -12,6 +12,7 @@ from datetime import date
 from typing import Any, TypeVar
 
 from app import logs
+from app.allocator import release_free_memory
 from app.comparison.service import ComparisonJobRequest
 from app.http.errors import problem, problem_of
 from app.http.json_io import to_json, validated
@@ -147,6 +148,8 @@ class Runner:
         return kind(replace(self._prices, day=today), validated(kind.request_class, envelope["body"]))
 
     def _work(self, job_id: str, number: int, attempt: Attempt, job_request: JobRequest, meter: _PartMeter) -> None:
+        if job_request.work > effort.STEPS_A_SECOND:
+            release_free_memory()
         if attempt.parts == 1 or not isinstance(job_request, DivisibleJobRequest):
             meter.follow(job_request.work)
             self._finish(job_id, job_request.answer())

@@ -3,9 +3,13 @@ import platform
 import subprocess
 import sys
 
+import psutil
 import pytest
 
+from app.allocator import release_free_memory
 from tests.support.paths import ROOT
+
+pytestmark = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc")
 
 # Four threads in turn replace all that a cache of 20 MB holds. Prints the resident megabytes that the process gained.
 _REFILLING = """
@@ -28,10 +32,17 @@ print((psutil.Process().memory_info().rss - before) / 1e6)
 """
 
 
-@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc")
 def test_what_one_thread_frees_serves_the_others():
     def gain(**settings):
         inherited = {name: value for name, value in os.environ.items() if name != "MALLOC_ARENA_MAX"}
         return float(subprocess.check_output([sys.executable, "-c", _REFILLING], cwd=ROOT, env=inherited | settings))
 
     assert gain() < 30 < 60 < gain(MALLOC_ARENA_MAX="8")
+
+
+def test_free_pages_between_live_ones_are_given_back():
+    buffers = [b"x" * (50_000 + at) for at in range(1000)]
+    buffers = buffers[::20]
+    before = psutil.Process().memory_info().rss
+    release_free_memory()
+    assert before - psutil.Process().memory_info().rss > 30e6

@@ -34,7 +34,7 @@ class Watchdog:
         self._peak = max(self._peak, memory := self._process.memory())
         if memory > self._cap:
             self._process.kill()
-        time.sleep(0.01)
+        time.sleep(0.02)
 
     def cpu_seconds(self):
         return self._process.cpu_seconds()
