@@ -9,16 +9,13 @@ from copy import deepcopy
 from tests.support.conformance import misfit, resolved
 
 _LEFT_OUT = object()
-_ARGUMENTS = {"query": "query", "path": "path_parameters"}
 _SPOILT = (None, True, -1, 0, 1e308, "", "\x00", "9999-12-31", "0001-01-01", "99Y", [], {}, [None], [[]])
 
 
 def request_schema(definition):
-    """Return one schema for the path, the query and the JSON body of an operation."""
-    parts = {argument: {"type": "object", "properties": {}} for argument in _ARGUMENTS.values()}
-    for parameter in definition.get("parameters", ()):
-        if argument := _ARGUMENTS.get(parameter["in"]):
-            parts[argument]["properties"][parameter["name"]] = parameter["schema"]
+    """Return the schemas of an operation's query and of its JSON body."""
+    query = {each["name"]: each["schema"] for each in definition.get("parameters", ()) if each["in"] == "query"}
+    parts = {"query": {"type": "object", "properties": query}}
     if body := definition.get("requestBody", {}).get("content", {}).get("application/json"):
         parts["body"] = body["schema"]
     return parts
