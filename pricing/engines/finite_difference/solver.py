@@ -10,7 +10,7 @@ from pricing import effort
 from pricing.engines.finite_difference import march
 from pricing.engines.finite_difference.jumps import jump_matrix
 from pricing.engines.finite_difference.layout import Layout, Nodes
-from pricing.engines.grid.solver import Solver
+from pricing.engines.grid.solver import Margins, Solver
 from pricing.models.abilities import HasGenerator
 from pricing.models.base import Model
 from pricing.models.generator import Generator, JumpSizes, Leverage
@@ -71,15 +71,18 @@ class FiniteDifferenceSolver(Solver):
         return 8 if has_many_jumps and self._generator.is_stochastic else 6
 
     @property
-    def is_rough(self) -> bool:
-        return self._layout.is_rough
+    def margins(self) -> Margins:
+        if self._layout.is_rough:
+            return Margins(7.0, 2.0, 1.0, levels=4)
+        is_american = self._problem.is_exercisable and self._problem.window
+        return Margins(gap=4.5) if is_american else Margins()  # The boundary of exercise lies between nodes.
 
     def _node_work(self, spots: int, variances: int) -> float:
         turns = march.EXERCISE_TURNS if self._problem.is_american else 1
         return turns * (_NODE_WORK + _JUMP_WORK * spots * bool(self._generator.jumps) * (1 if variances > 1 else 3))
 
     def irregular_error(self, level: int) -> float:
-        """Return the error of the splitting for early exercise, measured at under 0.5% of the longest step's carry."""
+        """Return the error of the splitting for early exercise, measured at under 0.75% of the longest step's carry."""
         problem = self._problem
         if not problem.is_american:
             return 0.0
@@ -87,7 +90,7 @@ class FiniteDifferenceSolver(Solver):
         earned = problem.cash * (
             np.diff(np.exp(log_discounts)) - np.diff(np.exp(log_forwards - log_forwards[0] + log_discounts))
         )
-        return 0.005 * float(np.abs(earned).max()) / level
+        return 0.0075 * float(np.abs(earned).max()) / level
 
     def solve(self, level: int, shift: Shift = BASE) -> Floats:
         problem, nodes = self._problem, self._nodes(level)

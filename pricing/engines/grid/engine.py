@@ -23,7 +23,7 @@ from pricing.risk.bumps import sensitivities
 
 EuropeanPricer = Callable[[EuropeanClaim, BoundModel, PricingOptions], Priced]
 _DOUBTFUL = 3.0  # tolerances; an error estimate over this draws a warning
-_UNSEEN = 0.01  # of the tolerance: the error that a grid's far boundaries may leave at every level alike
+_UNSEEN = 0.1  # of the tolerance: the error that a grid's far boundaries may leave at every level alike
 
 
 class GridEngine(PricingEngine[Claim]):

@@ -11,8 +11,15 @@ from pricing.numerics.arrays import Floats
 from pricing.risk.shift import BASE, Shift
 
 LEVELS = (2, 3, 4, 6, 8, 12, 16, 24, 32)  # how many cells each base cell is cut into, along every axis
-# The error is at most these multiples of the last two gaps between limits, and of the last extrapolation, as measured.
-_SMOOTH_FACTORS, _ROUGH_FACTORS = (3.5, 0.25, 0.04), (7.0, 2.0, 1.0)
+
+
+class Margins(NamedTuple):
+    """An error is at most the largest of these multiples, as measured, once this many levels are solved."""
+
+    gap: float = 3.5  # between the last two limits
+    last_gap: float = 0.25  # between the two before
+    extrapolation: float = 0.04  # from the finest level to the limit
+    levels: int = 3
 
 
 class Solver(ABC):
@@ -48,9 +55,9 @@ class Solver(ABC):
         """Return the solver of the same claim on the same nodes, under a nearby model of the same kind."""
 
     @property
-    def is_rough(self) -> bool:
-        """Whether the solution is so far from smooth that the error may fall more slowly than the level's square."""
-        return False
+    def margins(self) -> Margins:
+        """The margins of the error estimate, which are wider where the solution is less smooth."""
+        return Margins()
 
     def irregular_error(self, level: int) -> float:
         """Return a bound on any error that neither falls as the square of the level nor shows in the extrapolation."""
@@ -95,7 +102,7 @@ def refine(solver: Solver, tolerance: float, least_error: float = 0.0) -> Refine
 
     The estimate is at least `least_error`, which stands for what all the levels have in common, such as their ends.
     """
-    factors = _ROUGH_FACTORS if solver.is_rough else _SMOOTH_FACTORS
+    *factors, fewest_levels = solver.margins
     levels, found = list(LEVELS[:2]), [solver.solve(level) for level in LEVELS[:2]]
     limit, gap = extrapolated(levels, found), 0.0
     for level in LEVELS[2:]:
@@ -108,6 +115,6 @@ def refine(solver: Solver, tolerance: float, least_error: float = 0.0) -> Refine
         last_gap, gap = gap, abs(limit[0] - before[0])
         changes = gap, last_gap, abs(limit[0] - found[-1][0])
         error = max(*map(mul, factors, changes), solver.irregular_error(level), least_error)
-        if error <= tolerance:
+        if error <= tolerance and len(levels) >= fewest_levels:
             break
     return Refined(limit, float(error), levels, found)

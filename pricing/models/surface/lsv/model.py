@@ -45,6 +45,7 @@ _QUOTE_STEP, _PARAMETER_STEP = 1e-3, 1e-3  # as shares of the lowest ATM vol, an
 _STEPS_A_YEAR, _FEWEST_STEPS = 200.0, 64.0  # of a simulation, which holds the leverage still over each step
 _SIDES = np.array([[-1.0], [0.0], [1.0]])
 _DOUBTFUL_CAP = 1e-3
+_FAR = 15.0  # total vols from the forward, where a grid may end
 _DOUBTFUL_MISS = 5e-3  # of a price at the forward: 0.05 vol point at a vol of 10%
 
 Mixing = Annotated[Number, Field(ge=0, le=1)]
@@ -225,13 +226,16 @@ class BuiltLsv(Lsv, BuiltSurface, HasGenerator):
         if capped >= _DOUBTFUL_CAP:
             text = f"The leverage had to be capped on up to {capped:.1%} of paths, so the dynamics may miss the marks."
             return [CodedWarning(WarningCode.CAPPED_LEVERAGE, f"{text} A lower mixing avoids that.")]
-        miss = at_the_forward / float(self.shape.smile(horizon).prices(np.zeros(1), 0)[0, 0]) - 1
-        if abs(miss) < _DOUBTFUL_MISS:
-            return []
-        return [
-            f"The model's own dynamics miss the surface's price at the forward by {miss:+.1%} after {horizon:.3g} "
-            "years, which the error estimate leaves out. Smoother quotes or a lower mixing avoid that."
-        ]
+        smile = self.shape.smile(horizon)
+        below, marked, above = smile.prices(_FAR * smile.black_variance() ** 0.5 * _SIDES[:, 0], 0)[0].tolist()
+        if abs(miss := at_the_forward / marked - 1) > _DOUBTFUL_MISS:
+            return [
+                f"The model's own dynamics miss the surface's price at the forward by {miss:+.1%} after {horizon:.3g} "
+                "years, which the error estimate leaves out. Smoother quotes or a lower mixing avoid that."
+            ]
+        if max(below, above) > _DOUBTFUL_MISS * marked:
+            return ["The surface's tails are heavier than grids and paths reach, so the dynamics may miss the marks."]
+        return []
 
     def table(self, horizon: float) -> Table:
         """Return the leverage up to one of the horizons that `horizon_for` gives."""

@@ -222,6 +222,14 @@ def test_the_estimate_holds_where_the_drift_swamps_the_vol():
     assert_honest(found, exact.price, 1e-4)
 
 
+def test_a_rough_grid_does_not_stop_at_its_first_estimate():
+    model, on = example("heston", v0=0.044, kappa=6.1, theta=0.0038, xi=1.0, rho=-0.43), market(rate_foreign=0.04)
+    call, loose = vanilla(strike=1.68, expiry=1), Engine(type="finite_difference", tolerance=1e-3)
+    bermudan = value(call | {"exercise": 2}, model, on, engine=loose)
+    assert bermudan.details["level"] > 4
+    assert bermudan.price + bermudan.error_estimate > value(call, model, on).price
+
+
 def test_no_estimate_is_under_what_the_ends_of_the_grid_may_leave():
     assert value(forward(), GK, engine=GRID).error_estimate > 1e-8
 

@@ -188,6 +188,13 @@ def inline(quotes, **changes):
     return model_from({"type": "lsv", "quotes": quotes, **variance, **changes})
 
 
+def test_a_surface_whose_tails_lie_beyond_the_grid_draws_a_warning():
+    quotes = [{"expiry": 0.185, "atm": 0.48, "rr25": 0.02, "bf25": 0.063}, {"expiry": 16.6, "atm": 0.034}]
+    model = inline([quote | {"spread": quote["atm"] / 20} for quote in quotes], mixing=0)
+    found = value(vanilla(strike=3.0, expiry=0.193), model, engine=GRID)
+    assert any("tails are heavier" in warning for warning in found.warnings)
+
+
 def test_a_quote_may_expire_just_after_the_leverages_earliest_knot():
     model = inline([{"expiry": 1.0005 / 1024, "atm": 0.1}, {"expiry": 1.0, "atm": 0.1}], mixing=0)
     found, exact = (value(vanilla(expiry=1.0), model, engine=each) for each in (GRID, None))
