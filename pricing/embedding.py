@@ -21,6 +21,7 @@ from pricing.engines.priced import Priced
 from pricing.errors import RequestError
 from pricing.instruments import AnyInstrument
 from pricing.instruments.base import LONGEST_ID, Instrument
+from pricing.lazy import cached_property
 from pricing.market.business_time import TimeOfDay
 from pricing.market.conventions import UsedConventions
 from pricing.market.currencies import CURRENCIES, parse_pair
@@ -70,6 +71,7 @@ from pricing.warning_codes import CodedWarning, WarningCode, code_of, without_co
 
 __all__ = [  # noqa: RUF022 (grouped by purpose)
     # Counting work, so that a request can be costed, queued and stopped
+    "cached_property",
     "effort",
     "fit_work",
     "joint_fit_work",

@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Callable
-from functools import cached_property
 
 from fastapi import Request, Response
 
@@ -17,7 +16,7 @@ from app.services import Services
 from app.settings import ApiKey
 from app.store import NewBook, NewSet, StoredBook, StoredSet, StoreUnavailableError, idempotency
 from app.store.job_store import StoredJob
-from pricing.embedding import effort
+from pricing.embedding import cached_property, effort
 
 
 class Call:

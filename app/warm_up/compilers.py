@@ -29,9 +29,9 @@ def compile_once() -> None:
         while not marker.exists():
             effort.spend(0.0)
             with suppress(Timeout), FileLock(marker.with_suffix(".lock"), timeout=_POLL_SECONDS):
-                if not marker.exists():
-                    _compile_on_every_core()
+                if not marker.exists() and _compile_on_every_core():
                     marker.touch()
+                return
 
 
 def take_steps() -> None:
@@ -42,24 +42,37 @@ def take_steps() -> None:
         print(flush=True)
 
 
-def _compile_on_every_core() -> None:
+def _compile_on_every_core() -> bool:
+    """Run every later step in one compiler or another, and tell whether all of them were finished."""
     numbers, count = iter(range(len(LATER_STEPS))), min(available_cores(), len(LATER_STEPS))
     with ExitStack() as compilers, ThreadPoolExecutor(count) as threads, ExitStack() as kills:
         feeders = []
         for _ in range(count):
-            pipe, silent = subprocess.PIPE, subprocess.DEVNULL  # A step that fails will fail again in the service.
-            compiler = compilers.enter_context(subprocess.Popen(_COMMAND, 0, stdin=pipe, stdout=pipe, stderr=silent))
+            compiler = compilers.enter_context(_new_compiler())
             kills.callback(compiler.kill)
             feeders.append(threads.submit(_feed, compiler, numbers))
         while wait(feeders, _POLL_SECONDS).not_done:
             effort.spend(0.0)
+        return all(feeder.result() for feeder in feeders)
 
 
-def _feed(compiler: subprocess.Popen[bytes], numbers: Iterator[int]) -> None:
-    """Give the compiler one step after another, until none is left or it has ended."""
+def _new_compiler() -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        _COMMAND,
+        bufsize=0,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,  # A step that fails here will fail again in the service, which logs it.
+        start_new_session=True,  # Ctrl-C then reaches the service alone, which ends its compilers.
+    )
+
+
+def _feed(compiler: subprocess.Popen[bytes], numbers: Iterator[int]) -> bool:
+    """Give the compiler one step after another until none is left, and tell whether it lived to finish them."""
     assert compiler.stdin
     assert compiler.stdout
     for number in numbers:
         compiler.stdin.write(b"%d\n" % number)
         if not compiler.stdout.readline():
-            return
+            return False
+    return True

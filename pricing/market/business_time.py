@@ -8,7 +8,7 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
@@ -17,6 +17,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from pricing import effort
 from pricing.errors import PricingError
+from pricing.lazy import cached_property
 from pricing.market.calendars import Calendar
 from pricing.market.expiry import DAYS_A_YEAR, SHORTEST_TIME, Day
 from pricing.numerics.arrays import Floats

@@ -11,11 +11,11 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from pricing.lazy import cached_property
 from pricing.numerics import adi
 from pricing.numerics.arrays import Floats
 from pricing.numerics.compile import kernel

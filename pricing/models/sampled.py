@@ -5,11 +5,11 @@ They serve a delta's strike, a strike grid and a fit. The price of a trade comes
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cached_property
 
 import numpy as np
 
 from pricing import effort
+from pricing.lazy import cached_property
 from pricing.models.distribution import DirectDistribution, Horizon
 from pricing.models.sampler import Sampler
 from pricing.numerics.arrays import Floats

@@ -4,9 +4,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cached_property
 
 from pricing.errors import PricingError
+from pricing.lazy import cached_property
 from pricing.market.business_time import Cut
 from pricing.market.currencies import parse_pair
 from pricing.market.dates import schedule_of

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Container, Iterable, Sequence
 from datetime import date
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,6 +12,7 @@ from pricing import effort
 from pricing.cache import GridCache
 from pricing.engines.base import PricingOptions
 from pricing.errors import PricingError, RequestError
+from pricing.lazy import cached_property
 from pricing.market.distance import far_spot
 from pricing.numerics.arrays import Floats
 from pricing.portfolio.inputs import currency_code

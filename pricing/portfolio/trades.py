@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from pricing.errors import PricingError, RequestError
 from pricing.instruments import Strategy
 from pricing.instruments.base import Instrument, OnOneRate
 from pricing.instruments.vanilla import Vanilla
+from pricing.lazy import cached_property
 from pricing.numerics.arrays import Indices
 from pricing.portfolio.booking import booked, relative_terms
 from pricing.reading import instrument_from

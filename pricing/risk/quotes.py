@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from pricing.lazy import cached_property
 from pricing.market.quotes import Quote, quoted_names
 from pricing.models.base import Model
 from pricing.models.surface.model import Surface

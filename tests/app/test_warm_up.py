@@ -146,3 +146,9 @@ def test_stopping_ends_the_compilers_and_leaves_the_work_to_the_next_start(marke
         compilers.compile_once()
     assert not _compilers()
     assert not marker.exists()
+
+
+def test_compilers_that_die_leave_the_work_to_the_next_start(marker, monkeypatch):
+    monkeypatch.setattr(compilers, "_COMMAND", [sys.executable, "-c", "input()"])
+    compilers.compile_once()
+    assert not marker.exists()

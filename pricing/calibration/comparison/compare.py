@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 from itertools import pairwise
 from typing import Annotated
 
@@ -16,6 +15,7 @@ from pricing.calibration.comparison.scores import Sample, Standing, rank, score_
 from pricing.calibration.snapshot import Snapshot
 from pricing.calibration.work import fit_work
 from pricing.errors import PricingError
+from pricing.lazy import cached_property
 from pricing.market.expiry import read_expiry
 from pricing.models import model_class
 

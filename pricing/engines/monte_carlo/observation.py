@@ -1,12 +1,12 @@
 """This module defines what a payoff sees of a simulation: the market along its own dates, and the paths there."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from pricing.claims.base import Claim, Fixings
 from pricing.claims.multi_asset import MultiAssetClaim
+from pricing.lazy import cached_property
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.paths import Paths
 from pricing.risk.shift import Shift

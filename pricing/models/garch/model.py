@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -11,6 +10,7 @@ from pydantic import Field
 
 from pricing import effort
 from pricing.errors import PricingError, RequestError, inside
+from pricing.lazy import cached_property
 from pricing.market.roll import Roll
 from pricing.models.abilities import HasPaths
 from pricing.models.base import ByParameter, Range

@@ -6,13 +6,13 @@ was. On the common part the Brownian motions are correlated.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from pricing.errors import PricingError
+from pricing.lazy import cached_property
 from pricing.models.abilities import HasCharacteristicFunction, HasPaths, HasStationaryIncrements
 from pricing.models.distribution import CharacteristicFunction, Horizon
 from pricing.models.joint.base import LEGS, JointModel, Rate

@@ -7,11 +7,11 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar, Protocol, TypeVar
 
 import numpy as np
 
+from pricing.lazy import cached_property
 from pricing.models.abilities import HasStationaryIncrements
 from pricing.models.base import Model, OneRateModel
 from pricing.models.distribution import CharacteristicFunction, Horizon

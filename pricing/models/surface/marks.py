@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from pricing.lazy import cached_property
 from pricing.market.dated_quotes import DatedQuotes, Striker
 from pricing.market.quotes import butterflies, quoted_names
 from pricing.numerics import black
