@@ -153,7 +153,7 @@ class Kind(NamedTuple):
 
 _SINGLE, _JOINT = tuple(ONE_MARKET_MODELS), tuple(JOINT_MODELS)
 KINDS = {
-    "batch": Kind(cases.batch, _check_batch, _SINGLE, 160),
+    "batch": Kind(cases.batch, _check_batch, _SINGLE, 330),
     "joint": Kind(cases.joint_batch, _check_batch, _JOINT, 40),
     "grid": Kind(cases.grid, _checker("/grid", _grid_faults), _SINGLE, 30),
     "dependence": Kind(cases.dependence, _checker("/dependence", _dependence_faults), _JOINT, 10),

@@ -133,6 +133,9 @@ class FiniteDifferenceSolver(Solver):
         # Another model keeps today's variance on its node.
         start = layout.frame_start * (generator.v0 / layout.generator.v0 if layout.generator.v0 else 1.0)
         steps = generator.steps(start, market.times)
+        if generator.jumps:  # A step across a break takes one period's jumps, so its drift must give back just those.
+            growths = np.array([each.growth() for each in generator.jumps])
+            steps[:, adi.DRIFT] = -steps[:, adi.INTENSITY] * growths[schedule[:, march.PERIOD]]
         steps[:, adi.DRIFT] += market.carries / steps[:, adi.SPAN]
         if leverage := generator.leverage:
             leverages = leverage.at(problem.claim.expiry.model_time, market.times, self._log_moneyness(level, shift))

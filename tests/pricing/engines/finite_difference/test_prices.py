@@ -230,6 +230,11 @@ def test_a_rough_grid_does_not_stop_at_its_first_estimate():
     assert bermudan.price + bermudan.error_estimate > value(call, model, on).price
 
 
+def test_a_break_too_near_today_for_a_node_keeps_the_forward():
+    model = example("svj", breaks=[4e-4], jump_mean=[-0.2, 0.0], jump_intensity=[2.0, 1.0])
+    assert_honest(value(forward(), model, engine=GRID), value(forward(), model).price, 1e-5 * SPOT)
+
+
 def test_no_estimate_is_under_what_the_ends_of_the_grid_may_leave():
     assert value(forward(), GK, engine=GRID).error_estimate > 1e-8
 
