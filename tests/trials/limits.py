@@ -121,8 +121,13 @@ def _try_all(client, watchdog, limits, verdict):
     within = chain(limits_cases.at_the_limits(limits), limits_books.at_the_limits(limits))
     for name, seconds, peak in _try_cases(client, watchdog, within, verdict):
         verdict.figures.append(f"At the limit, {name}: {seconds:.2f} s, {peak / 1e6:.0f} MB")
-    past = chain(limits_cases.past_the_limits(limits), limits_books.past_the_limits(limits))
-    refusals = list(_try_cases(client, watchdog, past, verdict))
+    refusals = []
+    for case in chain(limits_cases.past_the_limits(limits), limits_books.past_the_limits(limits)):
+        ((name, seconds, peak),) = _try_cases(client, watchdog, [case], verdict)
+        if case.must_count:
+            verdict.figures.append(f"Past the limit, {name} (no target): {seconds:.2f} s, {peak / 1e6:.0f} MB")
+        else:
+            refusals.append((name, seconds, peak))
     refusals.append(
         ("queue", _overfill_queue(client, limits, min(limits.max_work / 2, 6e7), verdict), watchdog.take_peak())
     )

@@ -7,6 +7,7 @@ from datetime import timedelta
 import orjson
 
 import pricing
+from app.files.cells.sheet import MAX_ROWS
 from app.files.limits import ROWS_A_TRADE
 from pricing import effort
 from pricing.engines.base import PricingOptions
@@ -124,17 +125,18 @@ def past_the_limits(limits):
     yield _case("scenarios, as a job", "/portfolio", ladder, 422, limit=most, headers=traffic.AS_JOB)
 
     most = ROWS_A_TRADE * limits.max_trades
-    yield Case("a blotter's rows", "/parse/trades", _shortest_rows(most + 1), 422, limit=most)
-    full = b"option,strike,expiry" + b"\nc,1,1M" * (limits.max_body_bytes // 7 - 3)
-    yield Case("a blotter's rows, a whole body of them", "/parse/trades", full, 422, limit=most)
+    yield Case("a blotter's rows", "/parse/trades", _shortest_rows(most + 1), 422, limit=most, must_count=True)
+    rows = limits.max_body_bytes // 7 - 3
+    full, first_met = b"option,strike,expiry" + b"\nc,1,1M" * rows, MAX_ROWS if rows >= MAX_ROWS else most
+    yield Case("a blotter's rows, a whole body of them", "/parse/trades", full, 422, limit=first_met)
 
     most = limits.max_work
     for name, _, past in _grid_work(most):
         if past and len(past["instruments"]) > 1:
-            yield _case(name, "/price/batch", past, 422, limit=most)
+            yield _case(name, "/price/batch", past, 422, limit=most, must_count=True)
         elif past:
             (past["instrument"],) = past.pop("instruments")
             yield _case(name, "/price", past, 422, limit=most)
     asian = traffic.simulation(0)["instrument"] | {"expiry": trades[0]["expiry"], "fixings": "daily"}
     costly = on_a_set | {"trades": [asian] * limits.max_trades, "scenarios": traffic.scenarios(limits.max_scenarios)}
-    yield _case("work, over trades and scenarios", "/portfolio", costly, 422, limit=most)
+    yield _case("work, over trades and scenarios", "/portfolio", costly, 422, limit=most, must_count=True)

@@ -21,6 +21,7 @@ class Case:
     limit: float | None = None  # that a refusal must name
     headers: dict = field(default_factory=dict)
     is_streamed: bool = False
+    must_count: bool = False  # It can be refused only once each of its trades has been read or planned.
 
 
 def _nested(depth):
