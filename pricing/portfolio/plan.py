@@ -1,6 +1,7 @@
 """This module divides the work on a book into parts, each a group on one market, which may be run apart."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Container, Iterable, Sequence
 from datetime import date
 from functools import cache, lru_cache
@@ -49,6 +50,12 @@ class PlanOptions(NamedTuple):
     cache: GridCache | None = None
 
 
+def _too_much(work: float) -> OverBudgetError:
+    return OverBudgetError(
+        "trades", f"they take at least {over_budget(work)}: send fewer trades or scenarios at a time"
+    )
+
+
 class Plan(ABC, Generic[Answer]):
     """A plan reads a book and lists its parts. Each worker that runs some of them builds the same plan again."""
 
@@ -84,14 +91,20 @@ class Plan(ABC, Generic[Answer]):
 
     @cached_property
     def part_works(self) -> list[float]:
-        """The cost of each part, in the unit of `pricing.effort`. A group costs about the same on every market."""
+        """The cost of each part, in the unit of `pricing.effort`. A group costs about the same on every market.
+
+        Planning is slow, so a book is refused as soon as the groups that are planned pass the budget.
+        """
         typical: dict[tuple[TradeGroup, bool], float] = {}
+        uses, least = Counter((part.group, part.with_risk) for part in self._parts), 0.0
         works, fitted = [], set()
         for part in self._parts:
             if (key := (part.group, part.with_risk)) not in typical:
                 state = self._first.set_for(part.group.pair)
                 first = part._replace(state=state, record=self._record(part.group.pair))
                 typical[key] = self._planned.setdefault(first, self._revaluation(first)).work
+                if (least := least + uses[key] * (typical[key] + _STATE_WORK)) > effort.current().budget:
+                    raise _too_much(least)
             works.append(typical[key] + _STATE_WORK)
             if part.state.quotes and (fit := (part.state.parameter_set, part.state.quotes)) not in fitted:
                 fitted.add(fit)
@@ -101,11 +114,7 @@ class Plan(ABC, Generic[Answer]):
     @property
     def refusal(self) -> OverBudgetError | None:
         """Return the reason why the whole is over the budget, if it is."""
-        if self.work <= effort.current().budget:
-            return None
-        return OverBudgetError(
-            "trades", f"they take {over_budget(self.work)}: send fewer trades or scenarios at a time"
-        )
+        return _too_much(self.work) if self.work > effort.current().budget else None
 
     def run_part(self, number: int) -> Values:
         """Run one part, and return its output as plain data."""

@@ -6,7 +6,7 @@ from datetime import date
 
 import pytest
 
-from pricing import Market, PricingError, calibrate, instrument_from, model_from, price
+from pricing import Market, PricingError, calibrate, effort, instrument_from, model_from, price
 from pricing.portfolio import Fixing, Moment, ParameterSet, Scenario, revaluation, value_portfolio
 from pricing.portfolio.lifecycle import remains_of
 from pricing.portfolio.plan import PlanOptions
@@ -217,3 +217,11 @@ def test_a_trade_that_fails_in_one_scenario_is_in_none(monkeypatch):
     assert book.trades[0].problem.message == "in scenarios.1: it fails here"
     assert [each.change for each in book.scenarios] == pytest.approx([each.change for each in without.scenarios])
     assert book.scenarios[2].change == 0
+
+
+def test_a_book_far_over_the_budget_is_refused_before_most_of_it_is_planned(monkeypatch):
+    aged, (small := effort.Effort()).budget = [], 1e6
+    monkeypatch.setattr(revaluation, "remains_of", lambda *given: aged.append(1) or remains_of(*given))
+    with effort.watched(small), pytest.raises(PricingError, match="fewer trades or scenarios"):
+        value_portfolio([trade("forward")] * 1000, Moment([EURUSD]), scenarios=[Scenario(days=at) for at in range(50)])
+    assert 0 < len(aged) <= 100
