@@ -3,9 +3,29 @@
 import ctypes
 import os
 import platform
+import threading
+import time
+from functools import cache
 
 _ARENA_MAX = -8  # M_ARENA_MAX, in glibc's malloc.h
+_RELEASE_SECONDS = 5.0
 _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
+
+
+@cache  # Once is enough for a process.
+def keep_heap_small() -> None:
+    """Share one heap among the threads, and give its free pages back every few seconds.
+
+    As a full cache replaces its entries by others of another size, it leaves holes of up to two fifths of its bound.
+    """
+
+    def release_for_ever() -> None:
+        while True:
+            time.sleep(_RELEASE_SECONDS)
+            release_free_memory()
+
+    share_one_heap()
+    threading.Thread(target=release_for_ever, name="heap", daemon=True).start()
 
 
 def share_one_heap() -> None:
@@ -19,7 +39,7 @@ def share_one_heap() -> None:
 
 
 def release_free_memory() -> None:
-    """Give the heap's free pages back to the system, before long work adds its own peak to them.
+    """Give the heap's free pages back to the system. Long work does so first, to keep its peak low.
 
     Python keeps its small objects outside that heap, so they cannot reuse what large buffers have left free there.
     """

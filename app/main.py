@@ -8,7 +8,7 @@ from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
-from app.allocator import share_one_heap
+from app.allocator import keep_heap_small
 from app.books import routes as books
 from app.comparison import routes as comparison
 from app.files import routes as files
@@ -48,7 +48,7 @@ def create_app(
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[dict[str, object]]:
-        share_one_heap()
+        keep_heap_small()
         with open_services(settings) as opened:
             tune_interpreter()
             on_start()

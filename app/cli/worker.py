@@ -6,7 +6,7 @@ import sys
 from contextlib import closing
 
 from app import logs
-from app.allocator import share_one_heap
+from app.allocator import keep_heap_small
 from app.cli.errors import CommandError
 from app.jobs.runner import Runner
 from app.jobs.worker import Worker
@@ -22,7 +22,7 @@ from app.warm_up import warm_up
 def work(settings: Settings) -> None:
     if sys.platform == "win32":  # Its event loop takes no signal handlers, and psycopg refuses it.
         raise CommandError("a worker cannot run on Windows: use WSL, or SQLite, where the service runs its own jobs")
-    share_one_heap()
+    keep_heap_small()
     with (
         closing(ParameterStore(settings.database_url, settings.limits.database_timeout_seconds)) as store,
         closing(open_cache(settings.redis_url)) as grids,

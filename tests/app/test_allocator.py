@@ -6,7 +6,8 @@ import sys
 import psutil
 import pytest
 
-from app.allocator import release_free_memory
+from app.allocator import keep_heap_small, release_free_memory
+from benchmarks.processes import wait_until
 from tests.support.paths import ROOT
 
 pytestmark = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc")
@@ -42,7 +43,15 @@ def test_what_one_thread_frees_serves_the_others():
 
 def test_free_pages_between_live_ones_are_given_back():
     buffers = [b"x" * (50_000 + at) for at in range(1000)]
-    buffers = buffers[::20]
     before = psutil.Process().memory_info().rss
+    buffers = buffers[::20]
     release_free_memory()
     assert before - psutil.Process().memory_info().rss > 30e6
+
+
+def test_an_idle_process_gives_its_holes_back():
+    keep_heap_small()
+    buffers = [b"x" * (50_000 + at) for at in range(1000)]
+    before = psutil.Process().memory_info().rss
+    buffers = buffers[::20]
+    wait_until(lambda: before - psutil.Process().memory_info().rss > 30e6)
