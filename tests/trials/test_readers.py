@@ -29,3 +29,8 @@ def test_the_trial_sees_a_trade_that_is_lost_or_changed(monkeypatch, trades):
     monkeypatch.setitem(readers.READERS, "trades", lambda *given: replace(read_blotter(*given), trades=trades))
     with pytest.raises(readers.Misread):
         readers.is_read(case)
+
+
+@pytest.mark.parametrize("number", [12682, 14362])
+def test_one_long_cell_of_spaced_figures_does_not_choose_the_separator(number):
+    assert readers.is_read(readers.blotter_case(1, number))

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from statistics import median_high
 
 from app.files.cells.dates import is_date
 from app.files.cells.months import month_of
@@ -99,9 +100,11 @@ def _separator(text: str) -> str:
     if len(sample) > 1 and "," not in sample[0] and all(is_number(line.strip()) for line in sample[1:]):
         return "\t"  # One column, in which a comma is part of the number.
 
+    usual = median_high(map(len, sample)) if sample else 0  # One long line must not outweigh all the others.
+
     def score(separator: str) -> tuple[float, int]:
         rows = [cells for line in sample if len(cells := [each.strip() for each in _split(line, separator)]) > 1]
-        read = sum(len(cell) for cells in rows for cell in cells if _is_figures(cell))
+        read = sum(min(sum(len(cell) for cell in cells if _is_figures(cell)), usual) for cells in rows)
         if separator not in _GAPS:
             return read, len(rows)
         # Prose has spaces too, so they count only where most words are figures.
