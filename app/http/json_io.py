@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
+import numpy as np
 import orjson
 from fastapi import HTTPException, Response
 from numpy.typing import NDArray
@@ -20,6 +21,7 @@ from pricing.embedding import faults
 Request = TypeVar("Request", bound=BaseModel)
 
 _MOST_WORDED, _MOST_LISTED = 1_000, 200_000  # of validation errors; listing one takes half a kilobyte
+_LONG_TEXT = 10_000  # bytes
 _ROWS_A_WRITE = 500  # orjson holds the interpreter for the whole of a call
 
 
@@ -76,13 +78,20 @@ def validated(kind: type[Request], body: Any) -> Request:
         raise InvalidBodyError(faults(error.errors(include_url=False)[:_MOST_WORDED], body)) from None
 
 
+def count_of(mark: bytes, text: bytes) -> int:
+    """Count one byte in a text. NumPy does so ten times sooner, but takes longer to begin."""
+    if len(text) < _LONG_TEXT:
+        return text.count(mark)
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == mark[0]))
+
+
 def parse(body: bytes) -> Any:
     if not body.strip():
         raise HTTPException(400, "The body is empty; it must be a JSON object.")
     with suppress(orjson.JSONDecodeError, orjson.JSONEncodeError):
         parsed = orjson.loads(body)
         # orjson keeps the last of a repeated key in silence, but writing it back then shows a colon fewer.
-        if b"\\u003" not in body and orjson.dumps(parsed).count(b":") == body.count(b":"):
+        if b"\\u003" not in body and count_of(b":", orjson.dumps(parsed)) == count_of(b":", body):
             return parsed
     # The slow reader takes NaN, 1e999 and a byte-order mark, so that validation can name the field at fault.
     try:

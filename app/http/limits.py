@@ -10,6 +10,7 @@ from fastapi import HTTPException, Request
 from starlette.requests import ClientDisconnect
 
 from app.http.connections import HAS_ARRIVED
+from app.http.json_io import count_of
 from app.settings import Limits, limit_variable
 from pricing import PricingError
 
@@ -49,7 +50,7 @@ async def read_body(request: Request, limits: Limits) -> bytes:
 
 def check_depth(body: bytes, limits: Limits) -> None:
     """Refuse JSON that is nested too deeply, by counting brackets, so that no parser ever recurses too far."""
-    if body.count(b"[") + body.count(b"{") <= limits.max_depth:
+    if count_of(b"[", body) + count_of(b"{", body) <= limits.max_depth:
         return
     unescaped = body.replace(b"\\\\", b"").replace(b'\\"', b"") if b"\\" in body else body
     marks = np.frombuffer(unescaped.translate(None, _NOT_MARKS).replace(b'""', b""), dtype=np.uint8)

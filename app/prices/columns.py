@@ -38,16 +38,15 @@ def chosen_columns(asked: bool | Sequence[str], with_greeks: bool) -> list[str]:
 
 def columns_of(batch: BatchAnswer, names: Sequence[str], seen: Sequence[str]) -> tuple[dict[str, list[Any]], list[str]]:
     """Return the named columns, and a warning if they leave out any warning of a row that is not among those `seen`."""
-    with_warnings = dict.fromkeys([*names, "warnings"])
-    found = dict(zip(with_warnings, batch.columns(name.split(".") for name in with_warnings), strict=True))
-    return found, [] if "warnings" in names else _summary(found.pop("warnings"), set(seen))
+    found = dict(zip(names, batch.columns(name.split(".") for name in names), strict=True))
+    return found, [] if "warnings" in names else _summary(batch, set(seen))
 
 
-def _summary(by_row: Sequence[list[str] | None], known: set[str]) -> list[str]:
-    doubtful = {at: warnings for at, warnings in enumerate(by_row) if warnings and not known.issuperset(warnings)}
+def _summary(batch: BatchAnswer, known: set[str]) -> list[str]:
+    doubtful = {at: warnings for at, warnings in batch.row_warnings().items() if not known.issuperset(warnings)}
     if not doubtful:
         return []
     row = min(doubtful)
     first = next(warning for warning in doubtful[row] if warning not in known)
-    count = f"{len(doubtful)} of {len(by_row)} rows have warnings, which the column `warnings` would give"
+    count = f"{len(doubtful)} of {len(batch.rows)} rows have warnings, which the column `warnings` would give"
     return [CodedWarning(WarningCode.ROW_WARNINGS, f"{count}. The first, of row {row}: {first}")]

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from app.warm_up import steps
-from pricing.embedding import effort
+from pricing.embedding import compiled_marker, effort
 
 logger = logging.getLogger(__name__)
 
@@ -21,11 +21,13 @@ def warm_up() -> None:
     """Return once every kernel is loaded in this process."""
     if is_warm():
         return
-    steps.vanillas()
-    from app.warm_up.compilers import compile_once  # Its imports would delay the first price.
+    if not compiled_marker().exists():
+        from app.warm_up import compilers  # Its imports would delay the first price of a later start.
 
-    compile_once()
-    for step in steps.LATER_STEPS:
+        with compilers.first_step_aside():
+            steps.vanillas()
+        compilers.compile_once()
+    for step in (steps.vanillas, *steps.LATER_STEPS):
         step()
     _warm.set()
 

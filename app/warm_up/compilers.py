@@ -8,7 +8,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
 from filelock import FileLock, Timeout
 
@@ -17,6 +17,18 @@ from pricing.embedding import available_cores, compiled_marker, effort
 
 _POLL_SECONDS = 0.1  # between chances to be stopped
 _COMMAND = [sys.executable, "-P", "-c", f"from {__name__} import take_steps; take_steps()"]
+
+
+@contextmanager
+def first_step_aside() -> Iterator[None]:
+    """Have one compiler work on the first of the later steps, for as long as the block lasts."""
+    with ExitStack() as stack:
+        with suppress(OSError):
+            compiler = stack.enter_context(_new_compiler())
+            stack.callback(compiler.kill)
+            assert compiler.stdin
+            compiler.stdin.write(b"0\n")
+        yield
 
 
 def compile_once() -> None:

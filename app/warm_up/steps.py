@@ -21,6 +21,10 @@ def vanillas() -> None:
     _price(["svj"], examples.BATCH["instruments"])
 
 
+def _formulas() -> None:
+    _price(["gk"], examples.BATCH["instruments"])
+
+
 def _greeks_and_fits() -> None:
     _price(MODELS, examples.BATCH["instruments"], greeks=True)
     for name in MODELS:
@@ -65,6 +69,7 @@ def _garch() -> None:
 
 # These follow `vanillas`. What a desk asks for first comes first, and neighbours share few kernels.
 LATER_STEPS: tuple[Callable[[], None], ...] = (
+    _formulas,  # Its kernels are the last that `vanillas` needs, so another core can have them ready.
     _grids,
     _greeks_and_fits,
     _surfaces,

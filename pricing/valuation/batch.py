@@ -56,6 +56,13 @@ class BatchAnswer(NamedTuple):
                 entries += ladder.column(path)
             yield [entries[at] for at in order]
 
+    def row_warnings(self) -> dict[int, list[str]]:
+        """Return the warnings of each row that has any, by its position."""
+        found = {at: row.warnings for at, row in enumerate(self.rows) if type(row) is Valuation and row.warnings}
+        for ladder in (each for each in self.ladders if len(each.valuation.warnings)):
+            found |= {at: own for at, own in zip(ladder.positions, ladder.column(["warnings"]), strict=True) if own}
+        return found
+
 
 class _Trade(NamedTuple):
     instrument: Instrument

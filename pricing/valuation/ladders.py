@@ -136,7 +136,7 @@ def _by_expiry(rows: Sequence[Any]) -> list[list[int]]:
             size = len(row) - ("id" in row and _is_plain_id(row["id"]))
             is_plain = size == 4 or (size == 5 and type(row["notional"]) in _NUMBERS)
             if is_plain and type(row["strike"]) in _NUMBERS and type(row["option"]) is str:
-                groups[row["type"], row["expiry"], type(row["expiry"])].append(at)  # True equals 1
+                groups[row["type"], (expiry := row["expiry"]), type(expiry)].append(at)  # True equals 1
         except (KeyError, TypeError):
             continue
     return [positions for positions in groups.values() if len(positions) >= FEWEST_ROWS]
@@ -155,7 +155,7 @@ def _ladder(context: Context, rows: Sequence[Any], positions: list[int], engine:
     signs = {}
     try:
         for option in set(options):
-            for extreme in (np.min, np.max):
+            for extreme in (np.ndarray.min, np.ndarray.max):
                 numbers = {"strike": float(extreme(strikes)), "notional": float(extreme(notionals))}
                 vanilla = instrument_from(alike[0] | numbers | {"option": option})
             if not isinstance(vanilla, Vanilla):

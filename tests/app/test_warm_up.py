@@ -133,7 +133,7 @@ def test_processes_that_start_together_compile_each_step_once(marker, tmp_path, 
 
 def test_a_compiler_answers_each_step_and_ends_with_its_input():
     warm_up.warm_up()
-    assert subprocess.run(compilers._COMMAND, input=b"1\n", capture_output=True, check=True).stdout == b"\n"
+    assert subprocess.run(compilers._COMMAND, input=b"0\n", capture_output=True, check=True).stdout == b"\n"
 
 
 def test_stopping_ends_the_compilers_and_leaves_the_work_to_the_next_start(marker):
