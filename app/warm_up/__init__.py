@@ -57,8 +57,8 @@ def warming_up(then: Iterable[Callable[[], None]]) -> Iterator[None]:
         thread.join()
 
 
-class _Stopped(Exception):
-    """This ends a warm-up whose service is closing."""
+class _Stopped(BaseException):
+    """This ends a warm-up whose service is closing. It is no `Exception`, which numba would take for a typing error."""
 
 
 class _Stopper(effort.Effort):
@@ -67,3 +67,6 @@ class _Stopper(effort.Effort):
     def spend(self, work: float) -> None:
         if self.is_set:
             raise _Stopped
+
+    def expect_wait(self) -> None:
+        self.spend(0.0)
