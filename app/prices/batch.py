@@ -68,7 +68,7 @@ class BatchJobRequest(DivisibleJobRequest):
         problems = {
             at: invalid([row.under(f"instruments.{at}")], {"instrument": self._rows[at]})
             for at, row in enumerate(batch.rows)
-            if row and isinstance(row, PricingError)
+            if isinstance(row, PricingError)
         }
         left_out = [failed_rows_warning(len(problems), self._count)] if problems else []
         warnings = [*inputs.warnings, *left_out, *batch.warnings]
